@@ -1,0 +1,1 @@
+"""Accuracy, speed and the papers' tables. Run ``python -m benchmarks --help``."""

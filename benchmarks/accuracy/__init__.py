@@ -1,0 +1,1 @@
+"""How often the right groups are found."""

@@ -1,0 +1,100 @@
+"""Find groups, outliers and their reasons in categorical data.
+
+The names in ``__all__`` are the public interface. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from catclust.runtime.errors import CatclustError, CatclustWarning
+from catclust.runtime.version import __version__
+
+if TYPE_CHECKING:
+    from catclust import plot, simulate
+    from catclust.auto.estimator import AutoCluster
+    from catclust.data.table import CategoricalTable
+    from catclust.distance.hamming import hamming
+    from catclust.explain.profiles import profiles
+    from catclust.io.model_file import load, save
+    from catclust.io.reader import read
+    from catclust.methods.consensus.estimator import AttributeConsensus
+    from catclust.methods.dbscan import HammingDBSCAN
+    from catclust.methods.ensemble.estimator import EnsembleClustering
+    from catclust.methods.ensemble.subspace import SubspaceEnsemble
+    from catclust.methods.evidence import EvidenceAccumulation
+    from catclust.methods.forward.estimator import ForwardSearch
+    from catclust.methods.forward.search import forward_search
+    from catclust.methods.hamming_vector.estimator import HammingVector
+    from catclust.methods.hierarchical import HierarchicalClustering
+    from catclust.methods.kmodes.estimator import KModes
+    from catclust.methods.kmodes.mixed_weighted import MixedWeightedKModes
+    from catclust.methods.latent_class.estimator import LatentClass
+    from catclust.methods.rock.estimator import Rock
+    from catclust.methods.sparse_hierarchical.estimator import SparseHierarchical
+
+# Imported on first use, so that `catclust --help` does not wait for Numba and scikit-learn.
+_HOMES = {
+    "AttributeConsensus": "methods.consensus.estimator",
+    "AutoCluster": "auto.estimator",
+    "CategoricalTable": "data.table",
+    "EnsembleClustering": "methods.ensemble.estimator",
+    "EvidenceAccumulation": "methods.evidence",
+    "ForwardSearch": "methods.forward.estimator",
+    "HammingDBSCAN": "methods.dbscan",
+    "HammingVector": "methods.hamming_vector.estimator",
+    "HierarchicalClustering": "methods.hierarchical",
+    "KModes": "methods.kmodes.estimator",
+    "LatentClass": "methods.latent_class.estimator",
+    "MixedWeightedKModes": "methods.kmodes.mixed_weighted",
+    "Rock": "methods.rock.estimator",
+    "SparseHierarchical": "methods.sparse_hierarchical.estimator",
+    "SubspaceEnsemble": "methods.ensemble.subspace",
+    "forward_search": "methods.forward.search",
+    "hamming": "distance.hamming",
+    "load": "io.model_file",
+    "profiles": "explain.profiles",
+    "read": "io.reader",
+    "save": "io.model_file",
+}
+_SUBPACKAGES = ("plot", "simulate")
+
+__all__ = [
+    "AttributeConsensus",
+    "AutoCluster",
+    "CatclustError",
+    "CatclustWarning",
+    "CategoricalTable",
+    "EnsembleClustering",
+    "EvidenceAccumulation",
+    "ForwardSearch",
+    "HammingDBSCAN",
+    "HammingVector",
+    "HierarchicalClustering",
+    "KModes",
+    "LatentClass",
+    "MixedWeightedKModes",
+    "Rock",
+    "SparseHierarchical",
+    "SubspaceEnsemble",
+    "__version__",
+    "forward_search",
+    "hamming",
+    "load",
+    "plot",
+    "profiles",
+    "read",
+    "save",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"catclust.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"catclust.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'catclust' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

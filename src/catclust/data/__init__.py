@@ -1,0 +1,1 @@
+"""Tables of labels, their distinct rows, and how columns are screened."""

@@ -1,0 +1,72 @@
+"""Passes over all cells of a table."""
+
+from catclust.runtime.arrays import Array, BoolArray, FloatArray, IntArray
+from catclust.runtime.jit import kernel
+
+
+@kernel
+def small_whole_numbers(values: Array, codes: IntArray) -> int:
+    """Copy whole numbers from 0 to 125 into `codes`, NaN as -1. Returns the largest, or -2 on any other."""
+    largest = -1
+    for i in range(values.shape[0]):
+        n_others = 0
+        for j in range(values.shape[1]):
+            value = values[i, j]
+            code = int(value) if (value >= 0) & (value <= 125) else -1
+            n_others += (value == value) & ((code < 0) | (code != value))
+            codes[i, j] = code
+            largest = max(largest, code)
+        if n_others:
+            return -2
+    return largest
+
+
+@kernel
+def mark_used(codes: IntArray, offsets: IntArray, used: BoolArray) -> None:
+    """Mark each level that occurs."""
+    for i in range(codes.shape[0]):
+        for j in range(codes.shape[1]):
+            if codes[i, j] >= 0:
+                used[offsets[j] + codes[i, j]] = True
+
+
+@kernel
+def recode(codes: IntArray, offsets: IntArray, new_codes: IntArray, out: IntArray) -> None:
+    """Replace each level's code by its entry in `new_codes`; negative codes stay."""
+    for i in range(codes.shape[0]):
+        for j in range(codes.shape[1]):
+            code = codes[i, j]
+            out[i, j] = new_codes[offsets[j] + code] if code >= 0 else code
+
+
+@kernel
+def fill_cells(codes: IntArray, offsets: IntArray, cells: IntArray) -> None:
+    """Number levels across columns. Missing (-1) and unseen (-2) cells get the two numbers after the last."""
+    n_cells = offsets[-1]
+    for i in range(codes.shape[0]):
+        for j in range(codes.shape[1]):
+            code = codes[i, j]
+            cells[i, j] = offsets[j] + code if code >= 0 else n_cells - 1 - code
+
+
+@kernel
+def count_levels(
+    codes: IntArray, offsets: IntArray, weights: FloatArray, labels: IntArray, counts: FloatArray
+) -> None:
+    """Add each row's weight to ``counts[label, level]`` for its levels. Rows labelled -1 are left out."""
+    for i in range(codes.shape[0]):
+        if labels[i] >= 0:
+            own = counts[labels[i]]
+            for j in range(codes.shape[1]):
+                if codes[i, j] >= 0:
+                    own[offsets[j] + codes[i, j]] += weights[i]
+
+
+@kernel
+def extend_keys(codes: IntArray, radices: IntArray, start: int, stop: int, keys: IntArray) -> None:
+    """Append columns `start` to `stop` to each row's key, as digits."""
+    for i in range(codes.shape[0]):
+        key = keys[i]
+        for j in range(start, stop):
+            key = key * radices[j] + codes[i, j] + 2
+        keys[i] = key

@@ -1,0 +1,107 @@
+"""The labels that each column's codes stand for."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from catclust.runtime.arrays import BoolArray, IntArray
+
+MISSING = -1
+"""The code of a missing cell."""
+UNSEEN = -2
+"""The code of a level that a fitted model has not met. It matches nothing."""
+
+_DIGITS = re.compile(r"([0-9]{1,18})")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """``levels[j][code]`` is the label of `code` in column j.
+
+    Stored flat, because a genome has hundreds of thousands of columns that share four labels: column j's
+    labels are ``vocabulary[e] for e in entries[offsets[j]:offsets[j + 1]]``.
+    """
+
+    vocabulary: Sequence[Any]
+    entries: IntArray
+    offsets: IntArray
+
+    @classmethod
+    def per_column(cls, labels: Iterable[Sequence[Any]]) -> "Levels":
+        """From each column's own labels."""
+        columns = list(labels)
+        vocabulary = [label for column in columns for label in column]
+        return cls(vocabulary, np.arange(len(vocabulary)), offsets_of([len(column) for column in columns]))
+
+    @classmethod
+    def shared(cls, alphabet: Sequence[Any], n_columns: int) -> "Levels":
+        """The same labels in every column."""
+        size = len(alphabet)
+        return cls(list(alphabet), np.tile(np.arange(size), n_columns), np.arange(n_columns + 1) * size)
+
+    @property
+    def counts(self) -> IntArray:
+        """The number of levels of each column."""
+        return np.diff(self.offsets)
+
+    def keep(self, kept: BoolArray) -> "Levels":
+        """Only the levels marked in `kept`, which runs over all levels of all columns."""
+        return Levels(self.vocabulary, self.entries[kept], offsets_of(kept)[self.offsets])
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, column: int) -> tuple[Any, ...]:
+        column = range(len(self))[column]
+        entries = self.entries[self.offsets[column] : self.offsets[column + 1]]
+        return tuple(self.vocabulary[entry] for entry in entries.tolist())
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        return (self[column] for column in range(len(self)))
+
+
+def offsets_of(counts: Any) -> IntArray:
+    """Where each of consecutive runs of these lengths starts, and last where they end."""
+    return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
+
+
+def code_type(n_levels: int) -> type[np.signedinteger[Any]]:
+    """The narrowest integer type for the codes of `n_levels` levels, with room for one more."""
+    return np.int8 if n_levels < 127 else np.int16 if n_levels < 32767 else np.int32
+
+
+def label_text(label: Any) -> str:
+    """A label as users read it. None, the level that ``missing="category"`` adds, is "(missing)"."""
+    if label is None:
+        return "(missing)"
+    if isinstance(label, float) and label.is_integer() and abs(label) < 1e15:
+        return str(int(label))
+    return label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+
+
+def label_number(label: Any) -> float:
+    """The number that a label is or spells; NaN if there is none."""
+    is_number = isinstance(label, Real | Decimal) or (isinstance(label, str) and _NUMBER.fullmatch(label))
+    try:
+        return float(label) if is_number else math.nan
+    except OverflowError:
+        return math.nan
+
+
+def label_order(label: Any) -> tuple[Any, ...]:
+    """A sort key for any labels: numbers by value, whether typed or spelled, then text in natural order.
+
+    It depends on the labels alone, so codes do not depend on the order of rows or on a file's types.
+    """
+    value, text = label_number(label), label_text(label)
+    if not math.isnan(value):
+        return (0, value, text, type(label).__name__)
+    parts = _DIGITS.split(text.casefold())
+    return (1, [int(part) if i % 2 else part for i, part in enumerate(parts)], text, type(label).__name__)

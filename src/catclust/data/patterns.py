@@ -1,0 +1,180 @@
+"""Distinct rows in canonical order: the form in which methods see data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from catclust.data import kernels
+from catclust.data.levels import MISSING, Levels, offsets_of
+from catclust.data.table import CategoricalTable, drop_unused_levels
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.errors import CatclustError
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Weighted rows of codes.
+
+    A *cell* is one level of one column. Cells are numbered across columns, column j holding
+    ``offsets[j]:offsets[j + 1]``, so that a model is a table with one entry per cell.
+    """
+
+    codes: IntArray  # (n_patterns, n_columns), C order; -1 missing, -2 unseen (only when predicting)
+    weights: FloatArray  # (n_patterns,)
+    n_levels: IntArray  # (n_columns,); 0 for a column without any value
+
+    def __len__(self) -> int:
+        return self.codes.shape[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Patterns, (self.codes, self.weights, self.n_levels)  # cached arrays are cheaper to remake
+
+    @property
+    def n_columns(self) -> int:
+        """The number of columns."""
+        return self.codes.shape[1]
+
+    @property
+    def n_cells(self) -> int:
+        """The number of levels of all columns together."""
+        return int(self.offsets[-1])
+
+    @cached_property
+    def total_weight(self) -> float:
+        """The number of rows that the patterns stand for."""
+        return float(self.weights.sum())
+
+    @cached_property
+    def offsets(self) -> IntArray:
+        """Each column's first cell, and last `n_cells`."""
+        return offsets_of(self.n_levels)
+
+    @cached_property
+    def cells(self) -> IntArray:
+        """`codes` as cell numbers, in int32. Missing is ``n_cells`` and unseen ``n_cells + 1``.
+
+        A look-up table with those two spare entries needs no branch.
+        """
+        cells = np.empty(self.codes.shape, np.int32)
+        kernels.fill_cells(self.codes, self.offsets, cells)
+        return cells
+
+    @cached_property
+    def cell_columns(self) -> IntArray:
+        """The column of each cell."""
+        return np.repeat(np.arange(self.n_columns), self.n_levels)
+
+    @cached_property
+    def margins(self) -> FloatArray:
+        """The share of each cell among the rows that have a value in its column, shape (n_cells,)."""
+        return self.shares(self.counts(np.zeros(len(self), np.int64), 1))[0]
+
+    def counts(self, labels: IntArray, n_groups: int) -> FloatArray:
+        """The weight of each cell in each group, shape (n_groups, n_cells). Label -1 is left out."""
+        counts = np.zeros((n_groups, self.n_cells))
+        kernels.count_levels(self.codes, self.offsets, self.weights, labels.astype(np.int64), counts)
+        return counts
+
+    def column_totals(self, per_cell: FloatArray) -> FloatArray:
+        """Sum (n_groups, n_cells) over the levels of each column, to (n_groups, n_columns)."""
+        return np.array([np.bincount(self.cell_columns, group, self.n_columns) for group in per_cell], float)
+
+    def shares(self, counts: FloatArray) -> FloatArray:
+        """`counts` divided by their column's total; 0 where a group has no value in a column."""
+        totals = self.column_totals(counts)[:, self.cell_columns]
+        return np.divide(counts, totals, out=np.zeros_like(counts), where=totals > 0)
+
+    def take(self, rows: Any, weights: FloatArray | None = None) -> "Patterns":
+        """Some of the patterns, with their own or new weights. The levels stay as they are."""
+        kept = self.weights[rows] if weights is None else np.asarray(weights, dtype=np.float64)
+        return Patterns(np.ascontiguousarray(self.codes[rows]), np.ascontiguousarray(kept), self.n_levels)
+
+    def take_columns(self, columns: Any) -> "Patterns":
+        """Some of the columns. Rows are not merged, so they may repeat."""
+        return Patterns(np.ascontiguousarray(self.codes[:, columns]), self.weights, self.n_levels[columns])
+
+    def draw(self, n_rows: int, rng: np.random.Generator) -> tuple[IntArray, FloatArray]:
+        """A random sample of about `n_rows` rows, without replacement: positions in order, and weights.
+
+        Each pattern gets its expected share of the sample, rounded at random to whole rows. A table that
+        has no more patterns than `n_rows` comes back whole.
+        """
+        if len(self) <= n_rows:
+            return np.arange(len(self)), self.weights
+        expected = self.weights * (n_rows / self.total_weight)
+        drawn = np.floor(expected + rng.random(len(self)))
+        rows = np.flatnonzero(drawn)
+        return rows, drawn[rows]
+
+
+@dataclass(frozen=True, eq=False)
+class DistinctRows:
+    """A table as methods see it, with the way back to its rows.
+
+    `patterns` are its distinct rows in *canonical order*, which is dictionary order of their codes, with
+    repeats carried as weights. Rows without any value and rows of weight zero are left out. Nothing here
+    depends on the order of the table's rows.
+    """
+
+    table: CategoricalTable
+    patterns: Patterns
+    levels: Levels  # the labels of the patterns' codes
+    row_patterns: IntArray  # (n_rows,): the pattern of each row; -1 for a row left out
+
+
+def distinct_rows(table: CategoricalTable) -> DistinctRows:
+    """Reduce a table to its distinct rows."""
+    counted = table.codes.max(axis=1) > MISSING
+    codes, levels, weights = table.codes, table.levels, table.weights
+    if weights is not None:
+        counted &= weights > 0
+        weights = weights[counted]
+    if not counted.any():
+        raise CatclustError(
+            "Every cell is missing, so there is nothing to compare. Check the columns that were chosen "
+            "and which values are read as missing."
+        )
+    if not counted.all():
+        codes, levels = drop_unused_levels(codes[counted], levels)
+    patterns, positions = merge_repeats(codes, levels.counts, weights)
+    row_patterns = np.full(table.n_rows, -1)
+    row_patterns[counted] = positions
+    return DistinctRows(table, patterns, levels, row_patterns)
+
+
+def merge_repeats(
+    codes: IntArray, n_levels: IntArray, weights: FloatArray | None = None
+) -> tuple[Patterns, IntArray]:
+    """The distinct rows of `codes` in canonical order, and the position of each row among them."""
+    positions = _ranks_by_bytes(codes) if codes.shape[1] > 256 else _ranks_by_digits(codes, n_levels)
+    examples = np.empty(positions.max() + 1, np.int64)
+    examples[positions] = np.arange(len(positions))
+    if weights is None:
+        totals = np.bincount(positions).astype(np.float64)
+    else:
+        order = np.argsort(weights)  # a sum of floats depends on its order
+        totals = np.bincount(positions[order], weights[order])
+    return Patterns(codes.take(examples, axis=0), totals, n_levels), positions
+
+
+def _ranks_by_digits(codes: IntArray, n_levels: IntArray) -> IntArray:
+    """Sort by as many columns at a time as fit in one integer."""
+    radices = n_levels.astype(np.int64) + 2
+    ranks, n_ranks, start = np.zeros(len(codes), np.int64), 1, 0
+    while start < len(radices) and n_ranks < len(codes):
+        bits = np.log2(n_ranks) + np.cumsum(np.log2(radices[start:]))
+        stop = start + max(1, int(np.searchsorted(bits, 62)))
+        kernels.extend_keys(codes, radices, start, stop, ranks)
+        keys, ranks = np.unique(ranks, return_inverse=True)
+        n_ranks, start = len(keys), stop
+    return ranks
+
+
+def _ranks_by_bytes(codes: IntArray) -> IntArray:
+    """Sort whole rows as byte strings; long rows mostly differ early."""
+    unsigned = np.dtype(f">u{codes.itemsize}")
+    rows = [(row + 2).astype(unsigned).tobytes() for row in codes]
+    rank = {row: position for position, row in enumerate(sorted(set(rows)))}
+    return np.array([rank[row] for row in rows])

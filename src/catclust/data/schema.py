@@ -1,0 +1,130 @@
+"""The columns and levels that a model was fitted on, and how new rows are put in their terms."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from catclust.data import kernels
+from catclust.data.encode import Column, encode_column
+from catclust.data.levels import MISSING, UNSEEN, Levels, code_type, label_number, label_text
+from catclust.data.patterns import DistinctRows
+from catclust.data.reading import Bins
+from catclust.data.table import CategoricalTable
+from catclust.runtime.arrays import IntArray
+from catclust.runtime.errors import CatclustError, suggestion
+
+
+@dataclass(frozen=True, eq=False)
+class Schema:
+    """Names, levels and the fitted reading of a model's columns."""
+
+    columns: tuple[str, ...]
+    levels: Levels
+    named: bool
+    missing_is_level: bool
+    bins: Mapping[str, Bins]
+    caseless: frozenset[str]
+    options: Mapping[str, Any]  # see `Reading.options`
+
+    @classmethod
+    def of(cls, rows: DistinctRows, missing_is_level: bool = False) -> "Schema":
+        """The schema of the rows that a model is fitted on."""
+        table, reading = rows.table, rows.table.reading
+        return cls(
+            table.columns,
+            rows.levels,
+            table.named,
+            missing_is_level,
+            reading.bins,
+            reading.caseless,
+            reading.options,
+        )
+
+    def encode(self, table: CategoricalTable, model: str = "the model") -> IntArray:
+        """The rows of `table` in this schema's columns and codes, with -1 for missing and -2 for unseen.
+
+        Columns match by name, in any order, where both sides have names, and otherwise by position.
+        """
+        sources = self._sources(table, model)
+        codes = np.ascontiguousarray(table.codes[:, sources])
+        new_codes = np.zeros(len(table.levels.entries), np.int32)
+        missing_codes = np.full(len(sources), MISSING)
+        redone: dict[int, IntArray] = {}
+        known: dict[tuple[Any, ...], list[int]] = {}  # wide tables repeat a few sets of labels
+        for j, (name, source) in enumerate(zip(self.columns, sources, strict=True)):
+            fitted, labels, caseless = self.levels[j], table.levels[source], name in self.caseless
+            if self.missing_is_level:
+                missing_codes[j] = fitted.index(None) if None in fitted else UNSEEN
+            if name in self.bins or table.columns[source] in table.reading.numbers:
+                column_codes, bin_labels = self._from_numbers(name, table, source)
+                redone[j] = np.array([*_match(bin_labels, fitted, False), MISSING])[column_codes]
+                continue
+            key = (fitted, labels, caseless)
+            if key not in known:
+                known[key] = _match(labels, fitted, caseless)
+            new_codes[table.levels.offsets[source] : table.levels.offsets[source + 1]] = known[key]
+        out = np.empty(codes.shape, code_type(self.levels.counts.max()))
+        kernels.recode(codes, table.levels.offsets[sources], new_codes, out)
+        for j, column in redone.items():
+            out[:, j] = column
+        return (
+            np.where(out == MISSING, missing_codes.astype(out.dtype), out) if self.missing_is_level else out
+        )
+
+    def _sources(self, table: CategoricalTable, model: str) -> list[int]:
+        if not (self.named and table.named):
+            if table.n_columns != len(self.columns):
+                raise CatclustError(
+                    f"X has {table.n_columns} features, but {model} is expecting {len(self.columns)} "
+                    "features as input. Without names on both sides, columns are matched by position."
+                )
+            return list(range(table.n_columns))
+        position = {name: j for j, name in enumerate(table.columns)}
+        absent = [name for name in self.columns if name not in position]
+        if absent:
+            listed = ", ".join(map(repr, absent[:5])) + (
+                f" and {len(absent) - 5:,} more" if absent[5:] else ""
+            )
+            raise CatclustError(
+                f"The new rows lack the column{'s' if absent[1:] else ''} {listed}, which {model} was fitted "
+                f"on.{suggestion(absent[0], set(position) - set(self.columns))} "
+                "Add or rename what is absent; a column may be empty."
+            )
+        return [position[name] for name in self.columns]
+
+    def _from_numbers(self, name: str, table: CategoricalTable, source: int) -> Column:
+        """A column that either side has binned, read the way the fitted side read it."""
+        numbers = table.reading.numbers.get(table.columns[source])
+        if name not in self.bins:
+            return encode_column(numbers)
+        bins = self.bins[name]
+        if numbers is not None:
+            return bins.codes(numbers), list(bins.labels)
+        labels = []
+        for label in table.levels[source]:
+            value = label_number(label)
+            if math.isnan(value) and label not in bins.labels:
+                raise CatclustError(
+                    f"Column {name!r} was fitted as numbers but now holds {label!r}. "
+                    "Correct the value, or make it a missing one."
+                )
+            labels.append(label if math.isnan(value) else bins.labels[bins.codes(np.array([value]))[0]])
+        return table.codes[:, source], labels
+
+
+def _match(labels: Sequence[Any], fitted: Sequence[Any], caseless: bool) -> list[int]:
+    """The fitted code of each label: by value, or else by spelling, as a file gives "1" for a frame's 1."""
+
+    def spelling(label: Any) -> str:
+        text = " ".join(label_text(label).split())
+        whole, point, decimals = text.partition(".")
+        if point and whole.lstrip("-").isdecimal() and decimals.isdecimal():
+            return f"{whole}.{decimals.rstrip('0')}".rstrip(".")
+        return text.casefold() if caseless or text.casefold() in ("true", "false") else text
+
+    by_value = {label: code for code, label in enumerate(fitted)}
+    by_spelling = {spelling(label): code for code, label in enumerate(fitted)}
+    return [by_value[x] if x in by_value else by_spelling.get(spelling(x), UNSEEN) for x in labels]

@@ -1,0 +1,235 @@
+"""The table that every method takes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catclust.data import kernels
+from catclust.data.encode import encode
+from catclust.data.levels import MISSING, Levels, code_type, offsets_of
+from catclust.data.reading import Reading
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import one_of
+from catclust.runtime.errors import CatclustError
+
+
+class CategoricalTable:
+    """Rows of labels, encoded once.
+
+    Parameters
+    ----------
+    data : pandas or polars frame, Arrow table, dict of columns, 2-D array or list of rows
+        Values of any types. Values that Python calls equal (1 and 1.0) are one label. None, NaN, NA, NaT
+        and empty text are missing. For a file, use `catclust.read`.
+    columns : sequence of str, optional
+        Column names, in place of the frame's own or "x0", "x1", ...
+    ids : sequence, optional
+        Row names, in place of the frame's index or 0, 1, ... They need not be distinct.
+    weights : array of shape (n_rows,), optional
+        How many times each row counts.
+
+    Attributes
+    ----------
+    codes : integer array of shape (n_rows, n_columns)
+        In input order; -1 is a missing cell.
+    levels : sequence of tuples
+        ``levels[j][code]`` is the label of a code in column j.
+    columns : tuple of str
+        Distinct names; the second "a" becomes "a (2)".
+    ids, weights
+        As above; `weights` is None when every row counts once.
+
+    Examples
+    --------
+    >>> table = CategoricalTable([["yes", 1], ["no", None], ["yes", 2]], columns=["agrees", "cars"])
+    >>> table.shape, table.levels[0], table.codes[1].tolist()
+    ((3, 2), ('no', 'yes'), [0, -1])
+    """
+
+    codes: IntArray
+    levels: Levels
+    columns: tuple[str, ...]
+    ids: Sequence[Any]
+    weights: FloatArray | None
+    reading: Reading
+    named: bool  # whether the column names came from the user, so that new rows are matched by them
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        columns: Sequence[str] | None = None,
+        ids: Sequence[Any] | None = None,
+        weights: Any = None,
+    ) -> None:
+        encoded = encode(data)
+        self._fill(
+            encoded.codes,
+            encoded.levels,
+            encoded.columns if columns is None else columns,
+            encoded.ids if ids is None else ids,
+            weights,
+            Reading(),
+        )
+
+    def _fill(
+        self,
+        codes: IntArray,
+        levels: Levels,
+        columns: Sequence[Any] | None,
+        ids: Sequence[Any] | None,
+        weights: Any,
+        reading: Reading,
+    ) -> None:
+        n_rows, n_columns = codes.shape
+        if n_rows == 0 or n_columns == 0:
+            raise CatclustError(
+                f"The table has 0 {'sample' if n_rows == 0 else 'feature'}(s) (shape={codes.shape}) while a "
+                "minimum of 1 is required. Pass at least one row and one column."
+            )
+        for what, given, expected in (("column names", columns, n_columns), ("ids", ids, n_rows)):
+            if given is not None and len(given) != expected:
+                raise CatclustError(f"Got {len(given):,} {what} but the table needs {expected:,}.")
+        self.codes, self.levels = drop_unused_levels(codes, levels)
+        self.named = columns is not None and any(isinstance(name, str) for name in columns)
+        self.columns = (
+            tuple([f"x{j}" for j in range(n_columns)]) if columns is None else distinct_names(columns)
+        )
+        self.ids = range(n_rows) if ids is None else ids
+        self.weights = None if weights is None else checked_weights(weights, n_rows)
+        self.reading = reading
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(n_rows, n_columns)."""
+        return self.codes.shape[0], self.codes.shape[1]
+
+    @property
+    def n_rows(self) -> int:
+        """The number of rows, whatever their weights."""
+        return self.codes.shape[0]
+
+    @property
+    def n_columns(self) -> int:
+        """The number of columns."""
+        return self.codes.shape[1]
+
+    def take(self, rows: Any) -> "CategoricalTable":
+        """The table of some rows, given as positions, a mask or a slice."""
+        rows = np.arange(self.n_rows)[rows]
+        reading = replace(
+            self.reading,
+            numbers={name: values[rows] for name, values in self.reading.numbers.items()},
+            aside={name: values[rows] for name, values in self.reading.aside.items()},
+        )
+        ids = np.fromiter(self.ids, dtype=object, count=self.n_rows)[rows].tolist()
+        weights = None if self.weights is None else self.weights[rows]
+        return self._with(self.codes[rows], self.levels, ids, weights, reading)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The labels as a pandas frame indexed by `ids`, with None for a missing cell."""
+        cells = np.empty(self.shape, dtype=object)
+        for j, labels in enumerate(self.levels):
+            cells[:, j] = np.fromiter((*labels, None), dtype=object)[self.codes[:, j]]
+        return pd.DataFrame(cells, index=self.ids, columns=list(self.columns), dtype=object)
+
+    def _with(
+        self, codes: IntArray, levels: Levels, ids: Sequence[Any], weights: Any, reading: Reading
+    ) -> "CategoricalTable":
+        table = table_from_codes(
+            codes, levels, columns=self.columns, ids=ids, weights=weights, reading=reading
+        )
+        table.named = self.named
+        return table
+
+    def __len__(self) -> int:
+        return self.n_rows
+
+    def __repr__(self) -> str:
+        n_missing = np.count_nonzero(self.codes == MISSING)
+        return f"<CategoricalTable: {self.n_rows:,} rows, {self.n_columns:,} columns, {n_missing:,} missing>"
+
+
+def table_from_codes(
+    codes: IntArray,
+    levels: Levels,
+    *,
+    columns: Sequence[Any] | None = None,
+    ids: Sequence[Any] | None = None,
+    weights: Any = None,
+    reading: Reading | None = None,
+) -> CategoricalTable:
+    """A table from cells that a reader or a simulation has encoded. Levels that never occur are dropped."""
+    table = CategoricalTable.__new__(CategoricalTable)
+    table._fill(codes, levels, columns, ids, weights, reading or Reading())
+    return table
+
+
+def as_table(data: Any, *, weights: Any = None, missing: str = "ignore") -> CategoricalTable:
+    """`data` as a table. `weights` replace its own; ``missing="category"`` makes missing cells a level."""
+    one_of("missing", missing, ("ignore", "category"))
+    table = data if isinstance(data, CategoricalTable) else CategoricalTable(data)
+    if weights is None and missing == "ignore":
+        return table
+    codes, levels = _missing_as_level(table) if missing == "category" else (table.codes, table.levels)
+    return table._with(codes, levels, table.ids, table.weights if weights is None else weights, table.reading)
+
+
+def _missing_as_level(table: CategoricalTable) -> tuple[IntArray, Levels]:
+    old = table.levels
+    entries = np.insert(old.entries, old.offsets[1:], len(old.vocabulary))
+    levels = Levels([*old.vocabulary, None], entries, offsets_of(old.counts + 1))
+    return np.where(table.codes == MISSING, old.counts.astype(table.codes.dtype), table.codes), levels
+
+
+def drop_unused_levels(codes: IntArray, levels: Levels) -> tuple[IntArray, Levels]:
+    """Renumber each column's codes, in order, over the levels that occur, in the narrowest integer type."""
+    codes = np.ascontiguousarray(codes)
+    used = np.zeros(levels.offsets[-1], dtype=bool)
+    kernels.mark_used(codes, levels.offsets, used)
+    kept = levels.keep(used)
+    dtype = code_type(kept.counts.max(initial=0))
+    if used.all():
+        return codes.astype(dtype, copy=False), levels
+    new_codes = (np.cumsum(used) - 1 - np.repeat(kept.offsets[:-1], levels.counts)).astype(np.int32)
+    out = np.empty(codes.shape, dtype)
+    kernels.recode(codes, levels.offsets, new_codes, out)
+    return out, kept
+
+
+def distinct_names(names: Sequence[Any]) -> tuple[str, ...]:
+    """Names as text, repeated ones numbered: "a", "a (2)", ..."""
+    texts = [str(name) for name in names]
+    taken = set(texts)
+    if len(taken) < len(texts):
+        last_number: dict[str, int] = {}
+        for j, text in enumerate(texts):
+            number = last_number.get(text, 0) + 1
+            if number > 1:
+                while f"{text} ({number})" in taken:
+                    number += 1
+                texts[j] = f"{text} ({number})"
+            last_number[text] = number
+    return tuple(texts)
+
+
+def checked_weights(weights: Any, n_rows: int) -> FloatArray:
+    """Row weights as floats: one per row, finite, none negative and not all zero."""
+    try:
+        values = np.array(np.asarray(weights), dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise CatclustError(f"Weights must be numbers ({error}).") from None
+    if values.shape != (n_rows,):
+        raise CatclustError(f"Expected one weight for each of {n_rows:,} rows but got shape {values.shape}.")
+    bad = np.flatnonzero(~np.isfinite(values) | (values < 0))
+    if len(bad):
+        raise CatclustError(
+            f"Row {bad[0] + 1} (counting from 1) has the weight {values[bad[0]]:g}. "
+            "Give every row a weight that is zero or a positive number."
+        )
+    if not values.any():
+        raise CatclustError("All weights are zero. Give at least one row a positive weight.")
+    return values

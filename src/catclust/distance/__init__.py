@@ -1,0 +1,1 @@
+"""Hamming distance on bit-packed rows."""

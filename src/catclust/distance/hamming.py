@@ -1,0 +1,37 @@
+"""The public Hamming distance."""
+
+from typing import Any
+
+from catclust.data.table import as_table
+from catclust.distance.packed import pack
+from catclust.runtime.arrays import FloatArray
+from catclust.runtime.parallel import workers
+
+
+def hamming(data: Any, *, missing: str = "ignore", n_jobs: int | None = None) -> FloatArray:
+    """The share of compared columns in which two rows differ, for all pairs.
+
+    A column is compared when both rows have a value in it. Two rows with no such column are at distance 1,
+    the largest: nothing shows that they are alike.
+
+    Parameters
+    ----------
+    data : CategoricalTable, frame, array or list of rows
+    missing : {"ignore", "category"}
+        Leave missing cells out, or treat them as one more level.
+    n_jobs : int, optional
+        Threads; all cores by default.
+
+    Returns
+    -------
+    array of shape (n_rows * (n_rows - 1) / 2,)
+        Condensed, in the order of `scipy.spatial.distance.pdist`.
+
+    Examples
+    --------
+    >>> hamming([["a", "x"], ["a", "y"], ["b", None]]).tolist()
+    [0.5, 1.0, 1.0]
+    """
+    table = as_table(data, missing=missing)
+    with workers(n_jobs):
+        return pack(table.codes, table.levels.counts).condensed()

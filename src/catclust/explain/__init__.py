@@ -1,0 +1,1 @@
+"""What sets groups apart, why a row is unusual, and agreement with known labels."""

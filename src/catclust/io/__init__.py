@@ -1,0 +1,1 @@
+"""Readers, alignment, writers and model files."""

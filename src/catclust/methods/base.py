@@ -1,0 +1,157 @@
+"""What all estimators share: reading the input, numbering the clusters, and predicting."""
+
+from dataclasses import fields
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import check_is_fitted
+
+from catclust.data.levels import MISSING
+from catclust.data.patterns import DistinctRows, Patterns, distinct_rows
+from catclust.data.schema import Schema
+from catclust.data.table import as_table
+from catclust.methods.assignment import Assignment, Rule, largest_first
+from catclust.runtime.arrays import IntArray
+from catclust.runtime.checks import whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.parallel import workers
+
+
+class CategoricalClusterer(ClusterMixin, BaseEstimator):
+    """Base of all estimators. A method implements `_fit` on distinct rows, and this does the rest.
+
+    Attributes
+    ----------
+    n_clusters_ : int
+    labels_ : array of shape (n_rows,)
+        Clusters are numbered from 0, largest first. -1 is an outlier or an empty row.
+    nearest_ : array of shape (n_rows,)
+        A cluster for every row that has any value.
+    status_ : array of shape (n_rows,)
+        "member", "borderline", "outlier" or "empty".
+    probability_, runner_up_, outlier_score_, outlier_kind_ : arrays of shape (n_rows,)
+        Only where the method has them.
+    evidence_ : pandas.DataFrame or None
+        One row for each number of clusters tried, when the method chose it. Has the columns `n_clusters`
+        and `score` (larger is better), and the method's own.
+    notes_ : list of str
+        What the user should know about this fit, such as that it used a sample.
+    n_features_in_, feature_names_in_
+        As in scikit-learn.
+    """
+
+    missing: str
+    n_jobs: int | None
+    _schema: Schema
+    _rule: Any  # a `Rule`; each method knows which
+
+    def _fit(self, rows: DistinctRows) -> tuple[Assignment, Rule]:
+        """Cluster ``rows.patterns``, numbering the clusters in any order.
+
+        Attributes that depend on the numbers (modes, say) are properties that read ``self._rule``.
+        """
+        raise NotImplementedError
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, *, client: Any = None) -> Self:
+        """Find the groups.
+
+        Parameters
+        ----------
+        X : CategoricalTable, frame, 2-D array or list of rows
+        y : ignored
+        sample_weight : array of shape (n_rows,), optional
+            How many times each row counts, in place of the table's own weights. A row of weight zero is
+            labelled as a new row would be.
+        client : distributed.Client, optional
+            Run starts and ensemble members on a Dask cluster, with the same result.
+        """
+        self._forget()
+        table = as_table(X, weights=sample_weight, missing=self.missing)
+        self.notes_: list[str] = []
+        self.evidence_: Any = None
+        with workers(self.n_jobs, client):
+            rows = distinct_rows(table)
+            assignment, rule = self._fit(rows)
+            order = largest_first(assignment.labels, rows.patterns.weights, rule.n_clusters)
+            self._set_model(Schema.of(rows, self.missing == "category"), rule.renumbered(order))
+            by_row = assignment.renumbered(order).take(rows.row_patterns)
+            if table.weights is not None and not table.weights.all():
+                weightless = np.flatnonzero(table.weights == 0)
+                _overwrite(by_row, weightless, self._assign(table.take(weightless).to_frame().to_numpy()))
+        self._set_assignment(by_row)
+        return self
+
+    def predict(self, X: Any) -> IntArray:
+        """The cluster of each new row; -1 for an outlier or an empty row.
+
+        Columns are matched by name where there are names. A level not met in `fit` matches nothing.
+        """
+        return self._assign(X).labels
+
+    def _assign(self, X: Any) -> Assignment:
+        """All that the model says about new rows."""
+        patterns = self._patterns(X)
+        with workers(self.n_jobs):
+            assignment = self._rule.assign(patterns)
+        has_value = (patterns.codes != MISSING).any(axis=1)
+        return assignment.take(np.where(has_value, np.arange(len(patterns)), -1))
+
+    def _patterns(self, X: Any) -> Patterns:
+        """New rows in the fitted codes, in their own order."""
+        check_is_fitted(self)
+        table = as_table(X)
+        weights = np.ones(table.n_rows) if table.weights is None else table.weights
+        return Patterns(self._schema.encode(table, type(self).__name__), weights, self._schema.levels.counts)
+
+    def _set_model(self, schema: Schema, rule: Rule) -> None:
+        self._schema, self._rule = schema, rule
+        self.n_clusters_ = rule.n_clusters
+        self.n_features_in_ = len(schema.columns)
+        if schema.named:
+            self.feature_names_in_ = np.array(schema.columns, dtype=object)
+
+    def _set_assignment(self, assignment: Assignment) -> None:
+        self._assignment = assignment
+        self.labels_, self.nearest_ = assignment.labels, assignment.nearest
+        self.status_ = assignment.status_names
+        if assignment.probability is not None:
+            self.probability_ = assignment.probability
+        if assignment.runner_up is not None:
+            self.runner_up_ = assignment.runner_up
+        if assignment.outlier_score is not None:
+            self.outlier_score_, self.outlier_kind_ = assignment.outlier_score, assignment.outlier_kinds
+
+    def _forget(self) -> None:
+        """Drop an earlier fit, so that a failed one leaves no mixture of the two."""
+        for name in [name for name in vars(self) if name.endswith("_") or name == "_rule"]:
+            delattr(self, name)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_rule")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.categorical = tags.input_tags.string = tags.input_tags.allow_nan = True
+        return tags
+
+
+def requested_clusters(n_clusters: Any, patterns: Patterns) -> int | None:
+    """The `n_clusters` setting as a number that the data allows; None for "auto"."""
+    if isinstance(n_clusters, str) and n_clusters == "auto":
+        return None
+    count = whole_number('n_clusters (-k), unless "auto",', n_clusters)
+    if count > len(patterns):
+        raise CatclustError(
+            f"Cannot make {count:,} clusters from {len(patterns):,} distinct "
+            f"row{'s' if len(patterns) > 1 else ''} (n_samples={len(patterns)}). "
+            f"Lower n_clusters (-k) to at most {len(patterns):,}."
+        )
+    return count
+
+
+def _overwrite(target: Assignment, rows: IntArray, source: Assignment) -> None:
+    for field in fields(target):
+        values, new_values = getattr(target, field.name), getattr(source, field.name)
+        if values is not None and new_values is not None:
+            values[rows] = new_values

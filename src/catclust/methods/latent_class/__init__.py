@@ -1,0 +1,1 @@
+"""The latent class model: a mixture of independent categorical columns."""

@@ -1,0 +1,68 @@
+"""Labelling new rows for methods that have no centres: a row goes where its nearest fitted row went."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catclust.data.patterns import Patterns, merge_repeats
+from catclust.distance.packed import pack
+from catclust.methods.assignment import Assignment, Status, new_numbers
+from catclust.runtime.arrays import IntArray
+from catclust.runtime.parallel import for_blocks
+
+
+@dataclass(frozen=True, eq=False)
+class NeighbourRule:
+    """A row joins the cluster of the nearest of `codes`.
+
+    A row equal to one of them, missing cells included, takes that one's cluster. Other ties go to the
+    first in canonical order. A row farther than `radius` from all is an outlier.
+    """
+
+    codes: IntArray  # (n_references, n_columns), in canonical order
+    labels: IntArray  # (n_references,), none of them -1
+    radius: float = 1.0
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of clusters."""
+        return int(self.labels.max()) + 1
+
+    def assign(self, patterns: Patterns) -> Assignment:
+        """Label rows, at the cost of one distance per row and reference."""
+        n_references = len(self.codes)
+        together = np.concatenate([self.codes, patterns.codes])
+        packed = pack(together, patterns.n_levels)
+        neighbours, distances = np.empty(len(patterns), np.int64), np.empty(len(patterns))
+
+        def fill(start: int, stop: int) -> None:
+            block = packed.between(n_references + np.arange(start, stop), 0, n_references)
+            neighbours[start:stop] = block.argmin(axis=1)
+            distances[start:stop] = block[np.arange(len(block)), neighbours[start:stop]]
+
+        for_blocks(fill, len(patterns), n_references * (32 + len(packed.planes)))
+        if len(packed.observed):  # with missing cells, unequal rows can be at distance 0 too
+            _, positions = merge_repeats(together, patterns.n_levels)
+            equal = np.full(positions.max() + 1, -1)
+            equal[positions[:n_references]] = np.arange(n_references)
+            twins = equal[positions[n_references:]]
+            neighbours = np.where(twins >= 0, twins, neighbours)
+        status = np.where(distances > self.radius, Status.ISOLATED, Status.MEMBER).astype(np.int8)
+        return Assignment(self.labels[neighbours].astype(np.int64), status)
+
+    def renumbered(self, order: IntArray) -> "NeighbourRule":
+        """With cluster ``order[c]`` called c."""
+        return replace(self, labels=new_numbers(order)[self.labels])
+
+    def check(self, n_levels: IntArray) -> None:
+        """Raise ValueError unless the arrays fit each other and these columns."""
+        if (
+            self.labels.ndim != 1
+            or self.codes.shape != (len(self.labels), len(n_levels))
+            or not self.codes.size
+        ):
+            raise ValueError("the reference rows do not match the columns")
+        if self.codes.dtype.kind != "i" or (self.codes < -1).any() or (self.codes >= n_levels).any():
+            raise ValueError("a reference row has a level that its column lacks")
+        if self.labels.dtype.kind != "i" or self.labels.min() < 0 or not self.radius >= 0:
+            raise ValueError("the clusters of the reference rows, or the radius, are invalid")

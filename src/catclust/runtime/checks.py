@@ -1,0 +1,56 @@
+"""Checks of settings, so that each kind of mistake reads the same everywhere."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from catclust.runtime.errors import CatclustError, suggestion
+
+
+def whole_number(name: str, value: Any, minimum: int = 1) -> int:
+    """`value` as an int of at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise CatclustError(f"{name} must be a whole number of at least {minimum}; got {value!r}.")
+    return int(value)
+
+
+def number(name: str, value: Any, minimum: float = 0.0, maximum: float = math.inf) -> float:
+    """`value` as a finite float from `minimum` to `maximum`, both included."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not is_number or not minimum <= value <= maximum:
+        bounds = f"of at least {minimum:g}" if maximum == math.inf else f"from {minimum:g} to {maximum:g}"
+        raise CatclustError(f"{name} must be a number {bounds}; got {value!r}.")
+    return float(value)
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    """`value`, which must be among `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise CatclustError(
+            f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}."
+            f"{suggestion(str(value), choices)}"
+        )
+    return value
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value`, which must be True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise CatclustError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def generator(random_state: Any) -> np.random.Generator:
+    """A generator of our own from a seed, a NumPy generator or None (fresh entropy).
+
+    NumPy's global state is never read or changed.
+    """
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.default_rng(random_state.randint(2**31, size=4))
+    if isinstance(random_state, np.random.Generator):
+        return np.random.default_rng(random_state.integers(2**31, size=4))
+    seed = None if random_state is None else whole_number("The seed (random_state)", random_state, 0)
+    return np.random.default_rng(seed)

@@ -1,0 +1,109 @@
+"""The one way kernels are compiled, and the machine instructions they share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+LANES = 8
+"""Tables given to `sum_rows` and `add_to_rows` are a multiple of this many float64 wide."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and cache it on disk.
+
+    Kernels are serial and release the GIL; `catclust.runtime.parallel` runs them side by side. Numba's own
+    thread pool is never started, so the caller's thread settings stay as they are and forking is safe.
+    Numba caches in the user's cache folder when the package's is read-only.
+    """
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder at all is writable
+        return cast(Function, numba.njit(**options)(function))
+
+
+@intrinsic
+def popcount(typing_context: Any, word: Any) -> Any:
+    """The number of set bits of a uint64, as an int64. For use inside kernels."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+def lane_width(n_values: int) -> int:
+    """The narrowest table width that holds `n_values` per row."""
+    return -(-n_values // LANES) * LANES
+
+
+# Every model that scores a row by one table look-up per column spends its time in the two loops below. With
+# a handful of classes LLVM leaves them scalar, so they are written with vector instructions.
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_TABLE_ARGUMENTS = (types.float64[:, ::1], types.int32[:, ::1], types.intp, types.float64[::1])
+
+
+class _Lanes:
+    """Addresses within the arguments of `sum_rows` and `add_to_rows`."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self.builder = builder
+        self.table, indices, self.values = (
+            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 1, 3)
+        )
+        self.width = builder.extract_value(self.table.shape, 1)
+        self.n_indices = builder.extract_value(indices.shape, 1)
+        self.indices = builder.gep(indices.data, [builder.mul(arguments[2], self.n_indices)])
+
+    def blocks(self) -> Any:
+        return cgutils.for_range_slice(self.builder, self.width.type(0), self.width, self.width.type(LANES))
+
+    def in_values(self, block: Any) -> Any:
+        return self.builder.bitcast(self.builder.gep(self.values.data, [block]), _VECTOR.as_pointer())
+
+    def in_table(self, position: Any, block: Any) -> Any:
+        builder = self.builder
+        index = builder.sext(builder.load(builder.gep(self.indices, [position])), self.width.type)
+        start = builder.add(builder.mul(index, self.width), block)
+        return builder.bitcast(builder.gep(self.table.data, [start]), _VECTOR.as_pointer())
+
+
+@intrinsic
+def sum_rows(typing_context: Any, table: Any, indices: Any, row: Any, values: Any) -> Any:
+    """``values[:] = table[indices[row]].sum(axis=0)``, added in index order. For use inside kernels."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = _Lanes(context, builder, signature, arguments)
+        total = cgutils.alloca_once(builder, _VECTOR)
+        with lanes.blocks() as (block, _):
+            builder.store(ir.Constant(_VECTOR, [0.0] * LANES), total)
+            with cgutils.for_range(builder, lanes.n_indices) as loop:
+                term = builder.load(lanes.in_table(loop.index, block), align=8)
+                builder.store(builder.fadd(builder.load(total), term), total)
+            builder.store(builder.load(total), lanes.in_values(block), align=8)
+        return context.get_dummy_value()
+
+    return types.void(*_TABLE_ARGUMENTS), generate
+
+
+@intrinsic
+def add_to_rows(typing_context: Any, table: Any, indices: Any, row: Any, values: Any) -> Any:
+    """``for index in indices[row]: table[index] += values``. For use inside kernels."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = _Lanes(context, builder, signature, arguments)
+        with lanes.blocks() as (block, _):
+            term = builder.load(lanes.in_values(block), align=8)
+            with cgutils.for_range(builder, lanes.n_indices) as loop:
+                target = lanes.in_table(loop.index, block)
+                builder.store(builder.fadd(builder.load(target, align=8), term), target, align=8)
+        return context.get_dummy_value()
+
+    return types.void(*_TABLE_ARGUMENTS), generate

@@ -1,0 +1,154 @@
+"""The one place that decides how work is spread.
+
+A public entry point opens `workers`; the code below it hands independent tasks to `run_tasks`. Tasks are
+cut, and their seeds drawn, without regard to the number of workers, and results come back in task order, so
+an answer never depends on how it was spread.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, TypeVar
+
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.progress import Reporter, reporting_to, stage
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class _Workers:
+    n_threads: int
+    client: Any = None
+    cancelled: threading.Event | None = None
+
+
+_workers: ContextVar[_Workers | None] = ContextVar("catclust_workers", default=None)
+
+
+def _available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # joblib and batch systems give each process its share of the machine through this variable.
+    share = os.environ.get("OMP_NUM_THREADS", "")
+    return min(cores, int(share)) if share.isdecimal() and int(share) > 0 else cores
+
+
+def _current() -> _Workers:
+    return _workers.get() or _Workers(_available_cores())
+
+
+@contextmanager
+def _using(setting: _Workers) -> Iterator[None]:
+    token = _workers.set(setting)
+    try:
+        yield
+    finally:
+        _workers.reset(token)
+
+
+@contextmanager
+def workers(n_jobs: int | None = None, client: Any = None) -> Iterator[None]:
+    """Run the enclosed work on `n_jobs` threads, and its portable tasks on a Dask `client`.
+
+    None keeps what an enclosing call chose, or else all cores. -1 is all cores, -2 all but one.
+    """
+    outer = _current()
+    if n_jobs is None:
+        n_threads = outer.n_threads
+    elif isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise CatclustError(f"n_jobs (--jobs) must be a number of threads, or -1 for all; got {n_jobs!r}.")
+    else:
+        n_threads = int(n_jobs) if n_jobs > 0 else max(1, _available_cores() + 1 + int(n_jobs))
+    with _using(_Workers(n_threads, outer.client if client is None else client, outer.cancelled)):
+        yield
+
+
+def thread_count() -> int:
+    """How many tasks run at once here. For estimates of memory only: results must not depend on it."""
+    return _current().n_threads
+
+
+def check_cancelled() -> None:
+    """Stop a task whose caller has gone. Call it between kernel calls in any loop that can take a second."""
+    setting = _workers.get()
+    if setting is not None and setting.cancelled is not None and setting.cancelled.is_set():
+        raise CancelledError
+
+
+def run_tasks(
+    function: Callable[[Shared, Task], Result],
+    shared: Shared,
+    tasks: Sequence[Task],
+    *,
+    description: str | None = None,
+    portable: bool = False,
+) -> Iterator[Result]:
+    """Yield ``function(shared, task)`` for each task, in order, a few tasks ahead of the consumer.
+
+    A `description` shows progress. Tasks that are `portable` may run in other processes, when there is a
+    Dask client: `function` must then be a module-level function that only returns its result.
+    Work started inside a task is serial and silent.
+    """
+    setting = _current()
+    if setting.n_threads > 1 and len(tasks) > 1:
+        results = _on_threads(function, shared, tasks, setting.n_threads)
+    else:
+        results = _in_turn(function, shared, tasks, setting)
+    with stage(description, len(tasks)) if description else nullcontext(lambda steps: None) as advance:
+        for result in results:
+            advance(1)
+            yield result
+
+
+def for_blocks(function: Callable[[int, int], object], n_items: int, cost_per_item: float) -> None:
+    """Call ``function(start, stop)`` over ``range(n_items)`` on threads, for work that fills an array.
+
+    `cost_per_item` is a rough count of operations; it keeps a block to some milliseconds.
+    """
+    size = max(1, int(8e6 / max(cost_per_item, 1)))
+    starts = range(0, n_items, size)
+    for _ in run_tasks(lambda _, start: function(start, min(start + size, n_items)), None, starts):
+        pass
+
+
+def _run_one(
+    function: Callable[[Shared, Task], Result], shared: Shared, task: Task, inner: _Workers
+) -> Result:
+    with _using(inner), reporting_to(Reporter()):
+        check_cancelled()
+        return function(shared, task)
+
+
+def _in_turn(
+    function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], setting: _Workers
+) -> Iterator[Result]:
+    inner = _Workers(setting.n_threads, None, setting.cancelled)  # a lone task may use the idle threads
+    for task in tasks:
+        yield _run_one(function, shared, task, inner)
+
+
+def _on_threads(
+    function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], n_threads: int
+) -> Iterator[Result]:
+    cancelled = threading.Event()
+    inner = _Workers(1, None, cancelled)
+    pool = ThreadPoolExecutor(min(n_threads, len(tasks)), thread_name_prefix="catclust")
+    pending: deque[Future[Result]] = deque()
+    try:
+        for task in tasks:
+            pending.append(pool.submit(_run_one, function, shared, task, inner))
+            if len(pending) >= 4 * n_threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        cancelled.set()
+        pool.shutdown(wait=False, cancel_futures=True)

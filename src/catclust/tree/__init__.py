@@ -1,0 +1,1 @@
+"""Linkage, cuts and neighbour joining."""
