@@ -151,6 +151,7 @@ def merge_repeats(
     positions = _ranks_by_bytes(codes) if codes.shape[1] > 256 else _ranks_by_digits(codes, n_levels)
     examples = np.empty(positions.max() + 1, np.int64)
     examples[positions] = np.arange(len(positions))
+    totals: FloatArray
     if weights is None:
         totals = np.bincount(positions).astype(np.float64)
     else:

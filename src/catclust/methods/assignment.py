@@ -52,7 +52,7 @@ class Assignment:
 
     def take(self, positions: IntArray) -> "Assignment":
         """The entries at `positions`; position -1 gives an empty row."""
-        blanks = {"nearest": -1, "status": np.int8(Status.EMPTY), "runner_up": -1}
+        blanks: dict[str, float | np.int8] = {"nearest": -1, "status": np.int8(Status.EMPTY), "runner_up": -1}
         taken = {
             field.name: np.append(values, blanks.get(field.name, np.nan))[positions]
             for field in fields(self)
