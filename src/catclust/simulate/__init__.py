@@ -1,0 +1,38 @@
+"""Synthetic tables with known groups: the simulation designs of the papers."""
+
+from typing import Any
+
+from catclust.runtime.checks import generator
+from catclust.runtime.errors import CatclustError, suggestion
+from catclust.simulate.forward import FORWARD_DESIGNS
+from catclust.simulate.result import Simulation
+
+__all__ = ["DESIGNS", "Simulation", "generate"]
+
+_REGISTRY = {**FORWARD_DESIGNS}
+
+DESIGNS = {name: design.description for name, design in _REGISTRY.items()}
+"""The name of each design, and a line about it."""
+
+
+def generate(design: str, random_state: Any = 0) -> Simulation:
+    """Draw one synthetic table.
+
+    Parameters
+    ----------
+    design : str
+        A key of `DESIGNS`.
+    random_state : int, NumPy generator or None
+
+    Examples
+    --------
+    >>> simulation = generate("groups3-levels2-noise10-outliers")
+    >>> simulation.table.shape, simulation.kinds[-2:].tolist()
+    ((245, 30), ['intermediate', 'isolated'])
+    """
+    if not isinstance(design, str) or design not in _REGISTRY:
+        raise CatclustError(
+            f"There is no design {design!r}.{suggestion(str(design), _REGISTRY)} "
+            "`catclust simulate` and catclust.simulate.DESIGNS list them."
+        )
+    return _REGISTRY[design].draw(generator(random_state))
