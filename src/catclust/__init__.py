@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from catclust.data.table import CategoricalTable
     from catclust.distance.hamming import hamming
     from catclust.explain.profiles import profiles
+    from catclust.explain.scores import ari, classification_rate, confusion_table, nmi, silhouette
     from catclust.io.model_file import load, save
     from catclust.io.reader import read
     from catclust.methods.consensus.estimator import AttributeConsensus
@@ -49,12 +50,17 @@ _HOMES = {
     "Rock": "methods.rock.estimator",
     "SparseHierarchical": "methods.sparse_hierarchical.estimator",
     "SubspaceEnsemble": "methods.ensemble.subspace",
+    "ari": "explain.scores",
+    "classification_rate": "explain.scores",
+    "confusion_table": "explain.scores",
     "forward_search": "methods.forward.search",
     "hamming": "distance.hamming",
     "load": "io.model_file",
+    "nmi": "explain.scores",
     "profiles": "explain.profiles",
     "read": "io.reader",
     "save": "io.model_file",
+    "silhouette": "explain.scores",
 }
 _SUBPACKAGES = ("plot", "simulate")
 
@@ -77,13 +83,18 @@ __all__ = [
     "SparseHierarchical",
     "SubspaceEnsemble",
     "__version__",
+    "ari",
+    "classification_rate",
+    "confusion_table",
     "forward_search",
     "hamming",
     "load",
+    "nmi",
     "plot",
     "profiles",
     "read",
     "save",
+    "silhouette",
     "simulate",
 ]
 

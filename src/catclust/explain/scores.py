@@ -1,0 +1,240 @@
+"""Scores of a partition: against known classes, and on the data alone.
+
+Everywhere, a row whose known class is missing is left out, and a weight of 3 counts as three rows.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from catclust.data.encode import encode_column
+from catclust.data.levels import MISSING
+from catclust.data.patterns import Patterns, merge_repeats
+from catclust.data.table import as_table, checked_weights
+from catclust.distance.packed import pack
+from catclust.methods.latent_class.em import sum_over_cells
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.memory import require_memory
+from catclust.runtime.parallel import workers
+
+_MAX_TABLE_ENTRIES = 2e7  # of the rows x clusters table of an exact silhouette
+_SAMPLE_ROWS = 5000
+
+
+def classification_rate(truth: Any, labels: Any, *, sample_weight: Any = None) -> float:
+    """The share of rows that are right under the best one-to-one matching of clusters to classes.
+
+    Parameters
+    ----------
+    truth : sequence of shape (n_rows,)
+        Known classes, of any type. Rows whose class is None, NaN or empty are left out.
+    labels : sequence of shape (n_rows,)
+        Clusters. A row labelled -1 is in no cluster, and counts as wrong.
+    sample_weight : array of shape (n_rows,), optional
+
+    Examples
+    --------
+    >>> classification_rate(["cat", "cat", "dog", "dog", None], [1, 1, 0, 1, 0])
+    0.75
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    table = confusion_table(truth, labels, sample_weight=sample_weight)
+    counts = table.to_numpy()[:, [cluster != -1 for cluster in table.columns]]
+    return float(counts[linear_sum_assignment(counts, maximize=True)].sum() / table.to_numpy().sum())
+
+
+def ari(truth: Any, labels: Any, *, sample_weight: Any = None) -> float:
+    """The adjusted Rand index: 1 for equal partitions, and about 0 for unrelated ones.
+
+    Takes what `classification_rate` takes. The rows labelled -1 count as one more cluster.
+
+    Examples
+    --------
+    >>> round(ari(["a", "a", "b", "c"], [0, 0, 1, 1]), 3)
+    0.571
+    """
+    crossed = _cross(truth, labels, sample_weight)
+    if crossed.is_one_to_one:
+        return 1.0
+    # A row makes no pair with itself, whatever fraction of a row it is.
+    with_itself = crossed.row_weights @ np.minimum(crossed.row_weights, 1)
+    in_both, in_class, in_cluster = (
+        sizes @ sizes - with_itself for sizes in (crossed.counts, crossed.class_sizes, crossed.cluster_sizes)
+    )
+    expected = in_class * in_cluster / (crossed.counts.sum() ** 2 - with_itself)
+    return float((in_both - expected) / ((in_class + in_cluster) / 2 - expected))
+
+
+def nmi(truth: Any, labels: Any, *, sample_weight: Any = None) -> float:
+    """Mutual information divided by the arithmetic mean of the two entropies, from 0 to 1.
+
+    Takes what `classification_rate` takes. The rows labelled -1 count as one more cluster.
+
+    Examples
+    --------
+    >>> round(nmi(["a", "a", "b", "c"], [0, 0, 1, 1]), 3)
+    0.8
+    """
+    from scipy.stats import entropy
+
+    crossed = _cross(truth, labels, sample_weight)
+    if crossed.is_one_to_one:
+        return 1.0
+    apart = entropy(crossed.class_sizes) + entropy(crossed.cluster_sizes)
+    return float(max(0.0, 2 * (apart - entropy(crossed.counts)) / apart))
+
+
+def confusion_table(truth: Any, labels: Any, *, sample_weight: Any = None) -> pd.DataFrame:
+    """How many rows of each known class (down) are in each cluster (across).
+
+    Takes what `classification_rate` takes.
+
+    Examples
+    --------
+    >>> confusion_table(["cat", "cat", "dog"], [0, 1, 1]).loc["cat"].tolist()
+    [1, 1]
+    """
+    crossed = _cross(truth, labels, sample_weight)
+    shape = len(crossed.class_names), len(crossed.cluster_names)
+    require_memory(
+        24 * shape[0] * shape[1],
+        f"A table of {shape[0]:,} classes by {shape[1]:,} clusters",
+        "Check that the known labels are classes, not row names.",
+    )
+    counts = np.zeros(shape, np.int64 if sample_weight is None else np.float64)
+    counts[crossed.classes, crossed.clusters] = crossed.counts
+    return pd.DataFrame(
+        counts,
+        index=pd.Index(crossed.class_names, name="class", tupleize_cols=False),
+        columns=pd.Index(crossed.cluster_names, name="cluster", tupleize_cols=False),
+    )
+
+
+def silhouette(
+    data: Any, labels: Any, *, sample_weight: Any = None, missing: str = "ignore", n_jobs: int | None = None
+) -> float:
+    """The mean silhouette width under the Hamming distance, from -1 to 1; NaN for fewer than two clusters.
+
+    Rows labelled -1 and empty rows are left out, and a row alone in its cluster has width 0. Without
+    missing cells the value is exact, in time O(rows * columns * clusters). With missing cells, or beyond 20
+    million rows times clusters, it is that of a fixed sample of 5,000 rows if more are distinct.
+
+    Examples
+    --------
+    >>> silhouette([["a", "x"], ["a", "y"], ["b", "z"], ["b", "z"]], [0, 0, 1, 1])
+    0.75
+    """
+    table = as_table(data, weights=sample_weight, missing=missing)
+    clusters, names = _encoded(labels, "labels")
+    if len(clusters) != table.n_rows:
+        raise CatclustError(f"Got {len(clusters):,} labels for {table.n_rows:,} rows. Give one per row.")
+    weights = np.ones(table.n_rows) if table.weights is None else table.weights
+    is_cluster = np.array([*(name != -1 for name in names), False])
+    kept = is_cluster[clusters] & (weights > 0) & (table.codes.max(axis=1) > MISSING)
+    if not kept.any():
+        return np.nan
+    # With the cluster as first column, each cluster's distinct rows come out next to each other.
+    labelled, _ = merge_repeats(
+        np.column_stack([clusters[kept], table.codes[kept]]),
+        np.append(len(names), table.levels.counts),
+        weights[kept],
+    )
+    n_entries = max(len(labelled), labelled.n_cells) * len(names)
+    by_counts = labelled.codes.min() > MISSING and n_entries <= _MAX_TABLE_ENTRIES
+    if not by_counts:
+        labelled = labelled.take(*labelled.draw(_SAMPLE_ROWS, np.random.default_rng(0)))
+    clusters = np.unique(labelled.codes[:, 0], return_inverse=True)[1]
+    if clusters[-1] == 0:
+        return np.nan
+    patterns = labelled.take_columns(slice(1, None))
+    with workers(n_jobs):
+        totals = (_totals_by_counts if by_counts else _totals_by_pairs)(patterns, clusters)
+    return _mean_width(totals, clusters, patterns.weights)
+
+
+def _totals_by_counts(patterns: Patterns, clusters: IntArray) -> FloatArray:
+    """The summed distance from each complete row to each cluster's rows."""
+    sizes = np.bincount(clusters, patterns.weights)
+    mismatches = sizes[:, None] - patterns.counts(clusters, len(sizes))
+    return sum_over_cells(patterns, mismatches / patterns.n_columns)
+
+
+def _totals_by_pairs(patterns: Patterns, clusters: IntArray) -> FloatArray:
+    """As `_totals_by_counts`, for rows with missing cells. `clusters` is sorted."""
+    packed = pack(patterns.codes, patterns.n_levels)
+    firsts = np.flatnonzero(np.diff(clusters, prepend=-1))
+    blocks = np.array_split(np.arange(len(patterns)), len(patterns) // 256 + 1)
+    return np.vstack(
+        [np.add.reduceat(packed.between(rows) * patterns.weights, firsts, axis=1) for rows in blocks]
+    )
+
+
+def _mean_width(totals: FloatArray, clusters: IntArray, weights: FloatArray) -> float:
+    own = np.arange(len(clusters)), clusters
+    sizes = np.bincount(clusters, weights)
+    n_others = sizes[clusters] - np.minimum(weights, 1)
+    within = totals[own] / np.where(n_others > 0, n_others, 1)
+    totals[own] = np.inf
+    between = np.divide(totals, sizes, out=totals).min(axis=1)
+    larger = np.maximum(within, between)
+    widths = np.divide(
+        between - within, larger, out=np.zeros(len(larger)), where=(n_others > 0) & (larger > 0)
+    )
+    return float(np.average(widths, weights=weights))
+
+
+class _Crossed(NamedTuple):
+    """The entries of a confusion table that are not zero."""
+
+    classes: IntArray
+    clusters: IntArray
+    counts: FloatArray
+    class_names: list[Any]
+    cluster_names: list[Any]
+    row_weights: FloatArray
+
+    @property
+    def class_sizes(self) -> FloatArray:
+        return np.bincount(self.classes, self.counts)
+
+    @property
+    def cluster_sizes(self) -> FloatArray:
+        return np.bincount(self.clusters, self.counts)
+
+    @property
+    def is_one_to_one(self) -> bool:
+        return len(self.counts) == np.count_nonzero(self.class_sizes) == np.count_nonzero(self.cluster_sizes)
+
+
+def _cross(truth: Any, labels: Any, sample_weight: Any) -> _Crossed:
+    classes, class_names = _encoded(truth, "known labels")
+    clusters, cluster_names = _encoded(labels, "labels")
+    if len(classes) != len(clusters):
+        raise CatclustError(
+            f"Got {len(classes):,} known labels for {len(clusters):,} rows. Give one per row."
+        )
+    weights = np.ones(len(classes)) if sample_weight is None else checked_weights(sample_weight, len(classes))
+    known = (classes != MISSING) & (weights > 0)
+    if not known.any():
+        raise CatclustError("No row has a known label, so there is nothing to score against.")
+    if (clusters[known] == MISSING).any():
+        raise CatclustError("A row's cluster is missing. Write -1 for a row that is in no cluster.")
+    pairs, entries = np.unique(
+        classes[known].astype(np.int64) * len(cluster_names) + clusters[known], return_inverse=True
+    )
+    classes, clusters = np.divmod(pairs, len(cluster_names))
+    counts = np.bincount(entries, weights[known])
+    return _Crossed(classes, clusters, counts, class_names, cluster_names, weights[known])
+
+
+def _encoded(values: Any, what: str) -> tuple[IntArray, list[Any]]:
+    if isinstance(values, list | tuple):
+        values = np.fromiter(values, dtype=object, count=len(values))
+    elif not isinstance(values, pd.Series):
+        values = np.asarray(values)
+    if values.ndim != 1:
+        raise CatclustError(f"Expected the {what} as one value per row but got shape {values.shape}.")
+    return encode_column(values)
