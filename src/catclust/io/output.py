@@ -1,0 +1,151 @@
+"""Writing files so that a failed or interrupted run leaves earlier results whole."""
+
+import os
+import secrets
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from catclust.runtime.errors import CatclustError
+
+PathName = str | os.PathLike[str]
+
+
+@contextmanager
+def atomic_file(path: PathName, *, inputs: Iterable[PathName] = ()) -> Iterator[BinaryIO]:
+    """A binary stream whose content appears at `path` only when the block ends without an error.
+
+    Enter it before long work: a path that cannot be written, or is one of `inputs`, is refused at once.
+    """
+    path = Path(path)
+    _check_replaceable(path, inputs)
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        with path.open("wb") as stream:
+            yield stream
+        return
+    target = Path(os.path.realpath(path))  # a link stays a link
+    draft = target.with_name(_draft_name())
+    try:
+        with _refusing(path):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            draft.touch(exist_ok=False)
+        with draft.open("wb") as stream:
+            yield stream
+        _settle(draft, target)
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def file_or_stdout(path: PathName | None, *, inputs: Iterable[PathName] = ()) -> Iterator[BinaryIO]:
+    """`atomic_file`, or standard output when `path` is None or "-"."""
+    if path is None or str(path) == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    else:
+        with atomic_file(path, inputs=inputs) as stream:
+            yield stream
+
+
+@contextmanager
+def atomic_folder(
+    folder: PathName, names: Collection[str], *, inputs: Iterable[PathName] = ()
+) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` together when the block ends without an error.
+
+    `names` are all the files that a run can write. Those that this run did not write are removed, so that
+    `folder` never mixes two runs. Nothing else in it is touched. Enter this before long work: a folder that
+    cannot be written, or in which one of `inputs` would be replaced, is refused at once.
+    """
+    folder, inputs = Path(folder), list(inputs)
+    with _refusing(folder):
+        if folder.exists() and not folder.is_dir():
+            raise CatclustError(f"{folder} is a file, but the results need a folder. Choose another -o.")
+        for name in names:
+            _check_replaceable(folder / name, inputs)
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
+        scratch = folder / _draft_name()
+        scratch.mkdir(parents=True)
+    try:
+        yield scratch
+        _move_in(scratch, folder, names)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        for path in made:
+            with suppress(OSError):  # it holds the results
+                path.rmdir()
+
+
+def _move_in(scratch: Path, folder: Path, names: Collection[str]) -> None:
+    """Move the earlier files out and the new ones in. If one move fails, undo them all."""
+    written = [name for name in names if (scratch / name).exists()]
+    for name in written:
+        _settle(scratch / name, folder / name)
+    moves = [(folder / name, scratch / f"earlier-{name}") for name in names if os.path.lexists(folder / name)]
+    moves += [(scratch / name, folder / name) for name in written]
+    done = []
+    with _uninterrupted():
+        try:
+            for source, target in moves:
+                source.replace(target)
+                done.append((source, target))
+        except OSError as error:
+            for moved_from, moved_to in reversed(done):
+                moved_to.replace(moved_from)
+            raise CatclustError(
+                f"Cannot replace {folder / source.name}: {error.strerror}. "
+                "Close it in any other program, or choose another -o."
+            ) from None
+
+
+def _check_replaceable(path: Path, inputs: Iterable[PathName]) -> None:
+    if path.is_dir():
+        raise CatclustError(f"Cannot write {path}: it is a folder. Choose another output (-o).")
+    if path.is_file() and any(Path(source).exists() and path.samefile(source) for source in inputs):
+        raise CatclustError(f"Writing {path} would replace a file being read. Choose another output (-o).")
+
+
+def _settle(draft: Path, target: Path) -> None:
+    """Get `draft` onto the disk, with the permissions of the file that it replaces."""
+    with draft.open("rb+") as stream:
+        os.fsync(stream.fileno())
+    with suppress(OSError):
+        shutil.copymode(target, draft)
+
+
+def _draft_name() -> str:
+    return f".catclust-{secrets.token_hex(6)}.tmp"
+
+
+@contextmanager
+def _refusing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise CatclustError(
+            f"Cannot write to {path}: {error.strerror}. Choose another output (-o)."
+        ) from None
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received = []
+    earlier = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    if received:
+        signal.raise_signal(signal.SIGINT)
