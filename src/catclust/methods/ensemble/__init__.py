@@ -1,0 +1,1 @@
+"""Ensembles of dissimilarities (Amiri, Clarke and Clarke 2015)."""

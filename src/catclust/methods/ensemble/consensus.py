@@ -1,0 +1,38 @@
+"""Combining clusterings: the incidence matrix, its dissimilarity and its tree (equations 4 to 6)."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catclust.data.levels import code_type
+from catclust.distance.packed import pack
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.tree.linkage import linkage
+
+
+class Consensus(NamedTuple):
+    """What an ensemble agrees on. Leaf i of the tree is row i of the incidence matrix."""
+
+    tree: FloatArray
+    incidence: IntArray  # (n_rows, n_members): a row's cluster in each member; -1 if the member lacks it
+
+
+def consensus(members: Iterable[IntArray], weights: FloatArray, method: str) -> Consensus:
+    """Build the tree of the ensemble dissimilarity from each member's labels."""
+    columns = [labels.astype(code_type(labels.max() + 1)) for labels in members]
+    incidence = np.stack(columns, axis=1)
+    return Consensus(linkage(dissimilarity(incidence, np.float32), weights, method), incidence)
+
+
+def dissimilarity(incidence: IntArray, dtype: Any = np.float64) -> FloatArray:
+    """For all pairs, condensed: the share of members that part two rows, of those that hold both.
+
+    That is the Hamming distance between rows of the incidence matrix; 1 if no member holds both.
+    """
+    return pack(incidence, incidence.max(axis=0).astype(np.int64) + 1).condensed(dtype)
+
+
+def seeds(rng: np.random.Generator, n_members: int) -> list[int]:
+    """One seed per member, so that it does not matter where and when each runs."""
+    return rng.integers(2**63, size=n_members).tolist()

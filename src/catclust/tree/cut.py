@@ -1,0 +1,92 @@
+"""From a tree to exactly k clusters, and the choice of k."""
+
+import numpy as np
+
+from catclust.data.patterns import Patterns
+from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
+from catclust.tree import kernels
+
+MIN_SHARE = 0.05
+"""A branch with less than this share of the weight is small (alpha in Amiri et al.)."""
+DISTANT = 2.0
+"""A small branch is a cluster if it joins the tree this many times as high as the split it displaces."""
+
+
+def cut(tree: FloatArray, n_clusters: int) -> IntArray:
+    """The cluster of each leaf when the last ``n_clusters - 1`` merges are undone, even if heights tie."""
+    return _node_branches(tree, np.arange(len(tree)) > len(tree) - n_clusters)[: len(tree) + 1]
+
+
+def cut_large(
+    tree: FloatArray, patterns: Patterns, n_clusters: int, min_share: float = MIN_SHARE
+) -> IntArray:
+    """Cut into exactly `n_clusters`, without spending clusters on a few stray rows. Leaf i is pattern i.
+
+    This is the small-cluster rule. The ``n_clusters - 1`` merges of greatest `strength` are undone, the
+    later of equal ones first. Small branches that hang above them join the cluster to whose rows they have
+    the least mean Hamming distance. With a `min_share` of 0 it equals `cut`.
+    """
+    n = len(patterns)
+    splits = np.argsort(strength(tree, patterns.weights, min_share), kind="stable")[n - n_clusters :]
+    is_split = np.zeros(2 * n - 1)
+    is_split[n + splits] = 1
+    undone = _added_up(tree, is_split) > 0
+    node_branches = _node_branches(tree, undone[n:])
+    sides = tree[splits, :2].astype(np.int64).ravel()
+    branches = node_branches[:n]
+    if undone.sum() == len(splits):
+        return branches
+    # A side of a split may itself have been undone, but then only because a further split lies below it.
+    clusters = np.full(branches.max() + 1, -1)
+    clusters[np.sort(node_branches[sides[~undone[sides]]])] = np.arange(n_clusters)
+    return _attach_strays(patterns, branches, clusters)
+
+
+def strength(tree: FloatArray, weights: FloatArray, min_share: float) -> FloatArray:
+    """The height of each merge, divided by `DISTANT` if one of its sides is small."""
+    totals = _added_up(tree, np.concatenate([weights, np.zeros(len(tree))]))
+    lighter = totals[tree[:, :2].astype(np.int64)].min(axis=1)
+    return np.where(lighter < min_share * totals[-1], tree[:, 2] / DISTANT, tree[:, 2])
+
+
+def gaps(
+    tree: FloatArray, weights: FloatArray, min_share: float = MIN_SHARE, max_clusters: int = 20
+) -> FloatArray:
+    """For k = 2, 3, ..., `max_clusters`: the fall in `strength` from the last split made to the next one.
+
+    The estimate of k is the first with the largest gap. One cluster has no gap, so it is never the estimate.
+    """
+    return -np.diff(np.sort(strength(tree, weights, min_share))[::-1], append=0.0)[: max_clusters - 1]
+
+
+def _added_up(tree: FloatArray, per_node: FloatArray) -> FloatArray:
+    totals = per_node.copy()
+    kernels.add_up(tree, totals)
+    return totals
+
+
+def _node_branches(tree: FloatArray, undone: BoolArray) -> IntArray:
+    labels = np.empty(2 * len(tree) + 1, np.int64)
+    kernels.label_branches(tree, undone, labels)
+    return labels
+
+
+def _attach_strays(patterns: Patterns, branches: IntArray, clusters: IntArray) -> IntArray:
+    """Label the patterns, given each one's branch and each branch's cluster, or -1 if it is a stray."""
+    labels = clusters[branches]
+    strays = np.flatnonzero(labels < 0)
+    counts = patterns.counts(labels, clusters.max() + 1)
+    matches, compared = np.zeros((2, len(clusters), len(counts)))
+    kernels.compare_with_clusters(
+        patterns.codes[strays],
+        patterns.weights[strays],
+        patterns.offsets,
+        np.ascontiguousarray(counts.T),
+        np.ascontiguousarray(patterns.column_totals(counts).T),
+        branches[strays],
+        matches,
+        compared,
+    )
+    similarity = np.divide(matches, compared, out=matches, where=compared > 0)
+    labels[strays] = similarity.argmax(axis=1)[branches[strays]]
+    return labels

@@ -1,0 +1,171 @@
+"""Merging clusters in a condensed matrix, and passes over the finished tree.
+
+A tree is a SciPy linkage matrix: row t joins two nodes into node ``n_leaves + t``. Parents come after their
+children, so one loop over the rows, up or down, does the work of a recursion.
+"""
+
+import numpy as np
+
+from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
+from catclust.runtime.jit import kernel
+
+SINGLE, AVERAGE, COMPLETE, WARD = range(4)
+_BLOCK = 128
+
+
+@kernel
+def first_smallest(keys: IntArray, floors: IntArray) -> int:
+    """The first position of the smallest ``max(keys, floors)``.
+
+    Keys are the bits of distances read as integers. They sort as the distances do, and unlike floats their
+    minimum compiles to vector instructions. A floor of the largest integer hides its position.
+    """
+    smallest, position = max(keys[0], floors[0]), 0
+    for start in range(0, len(keys), _BLOCK):
+        block, block_floors = keys[start : start + _BLOCK], floors[start : start + _BLOCK]
+        lowest = smallest
+        for k in range(len(block)):
+            lowest = min(lowest, max(block[k], block_floors[k]))
+        if lowest < smallest:
+            smallest, position = lowest, start
+    while max(keys[position], floors[position]) != smallest:
+        position += 1
+    return position
+
+
+@kernel
+def distance_to_union(
+    method: int, to_a: float, to_b: float, between: float, weight_a: float, weight_b: float, weight: float
+) -> float:
+    """The Lance-Williams update, for a third cluster of the given `weight`.
+
+    Written so that rounding neither breaks a tie nor gives less than the smaller of `to_a` and `to_b`.
+    """
+    nearer = min(to_a, to_b)
+    if method == SINGLE:
+        return nearer
+    if method == COMPLETE:
+        return max(to_a, to_b)
+    if method == AVERAGE:
+        return max(nearer, to_a + (to_b - to_a) * (weight_b / (weight_a + weight_b)))
+    excess = (weight_a + weight) * (to_a - between) + (weight_b + weight) * (to_b - between)
+    return max(nearer, between + excess / (weight_a + weight_b + weight))
+
+
+@kernel
+def weigh_for_ward(distances: FloatArray, weights: FloatArray) -> None:
+    """Turn the distance of two rows into Ward's distance of two clusters of their repeats."""
+    first = 0
+    for i in range(len(weights) - 1):
+        others = weights[i + 1 :]
+        row = distances[first : first + len(others)]
+        for k in range(len(others)):
+            row[k] *= 2 * weights[i] * others[k] / (weights[i] + others[k])
+        first += len(others)
+
+
+@kernel
+def merge_closest(
+    distances: FloatArray,
+    keys: IntArray,
+    bounds: IntArray,
+    floors: IntArray,
+    hidden: int,
+    weights: FloatArray,
+    active: IntArray,
+    nodes: IntArray,
+    method: int,
+    start: int,
+    stop: int,
+    tree: FloatArray,
+) -> None:
+    """Fill rows `start` to `stop` of `tree`. `keys` is `distances` seen as integers.
+
+    A cluster lives in the slot of its first leaf; `active` lists the slots in use, `floors` hides the rest
+    and `nodes` has their node numbers. ``bounds[a]`` is at most the key of slot a to any later slot. No
+    merge lowers a distance, so a bound is only brought up to date when it is the smallest.
+    """
+    n = len(weights)
+    for step in range(start, stop):
+        while True:
+            a = first_smallest(bounds, floors[: n - 1])
+            row_a = a * (2 * n - a - 3) // 2 - 1  # the pair (a, k) is at row_a + k
+            b = a + 1 + first_smallest(keys[row_a + a + 1 : row_a + n], floors[a + 1 :])
+            key = max(keys[row_a + b], floors[b])
+            if key <= bounds[a]:
+                break
+            bounds[a] = key
+        between, weight_a, weight_b = distances[row_a + b], weights[a], weights[b]
+
+        position = 0
+        while active[position] < b:
+            k = active[position]
+            position += 1
+            if k != a:
+                row_k = k * (2 * n - k - 3) // 2 - 1
+                with_a, with_b = np.uint64(row_k + a if k < a else row_a + k), np.uint64(row_k + b)
+                distances[with_a] = distance_to_union(
+                    method, distances[with_a], distances[with_b], between, weight_a, weight_b, weights[k]
+                )
+        row_b = b * (2 * n - b - 3) // 2 - 1
+        to_a, to_b = distances[row_a + b + 1 : row_a + n], distances[row_b + b + 1 : row_b + n]
+        later_weights = weights[b + 1 :]
+        for k in range(len(to_a)):  # hidden slots too: it is quicker than skipping them
+            to_a[k] = distance_to_union(
+                method, to_a[k], to_b[k], between, weight_a, weight_b, later_weights[k]
+            )
+
+        later = active[position : n - step]
+        for k in range(len(later) - 1):
+            later[k] = later[k + 1]
+        tree[step, 0], tree[step, 1] = min(nodes[a], nodes[b]), max(nodes[a], nodes[b])
+        tree[step, 2], tree[step, 3] = between, 0
+        for node in (nodes[a], nodes[b]):
+            tree[step, 3] += 1 if node < n else tree[node - n, 3]
+        nodes[a], weights[a], floors[b] = n + step, weight_a + weight_b, hidden
+
+
+@kernel
+def add_up(tree: FloatArray, totals: FloatArray) -> None:
+    """Add to each inner node's entry of `totals` those of all nodes below it."""
+    n = len(tree) + 1
+    for step in range(n - 1):
+        totals[n + step] += totals[int(tree[step, 0])] + totals[int(tree[step, 1])]
+
+
+@kernel
+def label_branches(tree: FloatArray, undone: BoolArray, labels: IntArray) -> None:
+    """Number the branches that remain when the merges marked `undone` are taken out, from the root down.
+
+    The merges above one that is undone must be undone too. `labels` has an entry for each node.
+    """
+    n, n_branches = len(tree) + 1, 1
+    labels[-1] = 0
+    for step in range(n - 2, -1, -1):
+        labels[int(tree[step, 0])] = labels[n + step]
+        labels[int(tree[step, 1])] = n_branches if undone[step] else labels[n + step]
+        n_branches += undone[step]
+
+
+@kernel
+def compare_with_clusters(
+    codes: IntArray,
+    weights: FloatArray,
+    offsets: IntArray,
+    counts: FloatArray,
+    totals: FloatArray,
+    branches: IntArray,
+    matches: FloatArray,
+    compared: FloatArray,
+) -> None:
+    """Count the equal and the compared cells over all pairs of a row of a branch and a row of a cluster.
+
+    `counts` (n_cells, n_clusters) and `totals` (n_columns, n_clusters) describe the clusters; `matches` and
+    `compared` have shape (n_branches, n_clusters).
+    """
+    for i in range(codes.shape[0]):
+        for j in range(codes.shape[1]):
+            if codes[i, j] >= 0:
+                for cluster in range(counts.shape[1]):
+                    matches[branches[i], cluster] += weights[i] * counts[offsets[j] + codes[i, j], cluster]
+                    compared[branches[i], cluster] += weights[i] * totals[j, cluster]

@@ -1,0 +1,69 @@
+"""Agglomerative trees over weighted rows."""
+
+import numpy as np
+
+from catclust.data.patterns import Patterns
+from catclust.distance.packed import pack
+from catclust.runtime.arrays import FloatArray
+from catclust.runtime.parallel import check_cancelled
+from catclust.tree import kernels
+
+LINKAGES = {
+    "single": kernels.SINGLE,
+    "average": kernels.AVERAGE,
+    "complete": kernels.COMPLETE,
+    "ward": kernels.WARD,
+}
+_UPDATES_PER_CALL = 20_000_000
+
+
+def linkage(condensed: FloatArray, weights: FloatArray, method: str) -> FloatArray:
+    """Merge the two closest clusters until one is left. `condensed` is overwritten.
+
+    Of equally close pairs, that with the earliest leaf merges first, and of those that whose other cluster
+    has the earliest leaf. This is Müllner's (2011) generic algorithm, which searches along rows of the
+    matrix only. It takes O(n) further memory, and O(n^2) time in practice.
+
+    Parameters
+    ----------
+    condensed : float32 or float64 array of shape (n * (n - 1) / 2,)
+        Finite distances, none negative, in the order of SciPy's `pdist`.
+    weights : array of shape (n,)
+        How many equal rows each leaf stands for; positive.
+    method : {"single", "average", "complete", "ward"}
+        Ward reads the distances as squared Euclidean ones, as Hamming distances are for indicators. Its
+        heights are square roots, so the tree is SciPy's for ``sqrt(condensed)``.
+
+    Returns
+    -------
+    array of shape (n - 1, 4)
+        A SciPy linkage matrix. Its last column counts leaves, whatever their weights.
+
+    Examples
+    --------
+    >>> linkage(np.array([0.25, 1.0, 0.5]), np.array([3.0, 1.0, 1.0]), "average").tolist()
+    [[0.0, 1.0, 0.25, 2.0], [2.0, 3.0, 0.875, 3.0]]
+    """
+    n = len(weights)
+    if len(condensed) != n * (n - 1) // 2:
+        raise ValueError(f"{len(condensed)} distances do not belong to {n} leaves")
+    distances = np.require(condensed, requirements=["C", "W"])
+    weights = np.array(weights, dtype=np.float64)
+    if method == "ward":
+        kernels.weigh_for_ward(distances, weights)
+    keys = distances.view(f"i{distances.itemsize}")
+    bounds, floors = np.zeros(n - 1, keys.dtype), np.zeros(n, keys.dtype)
+    state = (distances, keys, bounds, floors, np.iinfo(keys.dtype).max, weights, np.arange(n), np.arange(n))
+    tree = np.empty((n - 1, 4))
+    batch = max(1, _UPDATES_PER_CALL // n)
+    for start in range(0, n - 1, batch):
+        check_cancelled()
+        kernels.merge_closest(*state, LINKAGES[method], start, min(start + batch, n - 1), tree)
+    if method == "ward":
+        tree[:, 2] = np.sqrt(tree[:, 2])
+    return tree
+
+
+def hamming_tree(patterns: Patterns, method: str = "average") -> FloatArray:
+    """The tree of the patterns' Hamming distances, which take 4 bytes a pair. Leaf i is pattern i."""
+    return linkage(pack(patterns.codes, patterns.n_levels).condensed(np.float32), patterns.weights, method)
