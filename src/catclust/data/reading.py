@@ -1,5 +1,6 @@
 """How a file's columns were read: what a summary reports, and what a model repeats on new files."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,6 +9,10 @@ import numpy as np
 
 from catclust.data.levels import MISSING
 from catclust.runtime.arrays import Array, FloatArray, IntArray
+from catclust.runtime.errors import CatclustWarning
+
+TRUTH = "truth"
+"""The key in `Reading.aside` of the known labels: an object array, None where a row has none."""
 
 
 class Bins(NamedTuple):
@@ -27,6 +32,29 @@ class Decision(NamedTuple):
     column: str | None
     action: str  # one word or two: "id", "ignored", "binned", "merged", ...
     reason: str  # for users; ends with the option that overrules it, if there is one
+    detail: str = ""  # what differs from column to column, so that like decisions have the same reason
+
+
+class DecisionGroup(NamedTuple):
+    """Decisions with one action and reason. One about the whole file has no columns."""
+
+    columns: tuple[str, ...]
+    action: str
+    reason: str
+    detail: str  # that of the first column
+
+
+class Decisions(list[Decision]):
+    """The decisions of a reader at work."""
+
+    def add(self, column: str | None, action: str, reason: str, detail: str = "") -> None:
+        """Record a decision."""
+        self.append(Decision(column, action, reason, detail))
+
+    def warn(self, action: str, reason: str) -> None:
+        """Record a decision about the file that may be wrong, and warn of it."""
+        self.add(None, action, reason)
+        warnings.warn(f"{reason[0].upper()}{reason[1:]}.", CatclustWarning, stacklevel=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +67,14 @@ class Reading:
     caseless: frozenset[str] = frozenset()  # columns in which "Yes" and "yes" are one answer
     options: Mapping[str, Any] = field(default_factory=dict)  # JSON values; to read a new file the same way
     aside: Mapping[str, Array] = field(default_factory=dict)  # columns kept but not clustered on, by name
+    alignment: bytes | None = None  # FASTA text, if the sequences were aligned on the way in
+
+    def grouped(self) -> list[DecisionGroup]:
+        """The decisions in a few lines, however wide the table, in order of first occurrence."""
+        alike: dict[tuple[str, str], list[Decision]] = {}
+        for decision in self.decisions:
+            alike.setdefault((decision.action, decision.reason), []).append(decision)
+        return [
+            DecisionGroup(tuple(d.column for d in group if d.column is not None), *key, group[0].detail)
+            for key, group in alike.items()
+        ]
