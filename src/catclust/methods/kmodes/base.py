@@ -1,0 +1,114 @@
+"""What the k-modes estimators share: starts, the number of clusters, and the fitted modes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from catclust.data.levels import UNSEEN
+from catclust.data.patterns import DistinctRows, Patterns
+from catclust.data.schema import Schema
+from catclust.data.table import as_table
+from catclust.methods.assignment import Assignment
+from catclust.methods.base import CategoricalClusterer, requested_clusters
+from catclust.methods.kmodes.iterate import ModesFit, Reweigh, completed, run_kmodes
+from catclust.methods.kmodes.rule import ModeRule
+from catclust.methods.kmodes.starts import RANDOM_STARTS, STARTS
+from catclust.methods.latent_class.criteria import choose, partition_criteria
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import generator, one_of, whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.parallel import run_tasks
+
+
+class _Problem(NamedTuple):
+    patterns: Patterns
+    init: str | IntArray
+    column_weights: FloatArray
+    max_iter: int
+    reweigh: Reweigh | None
+
+
+def _run_start(problem: _Problem, start: tuple[int, int]) -> ModesFit:
+    patterns, init, weights, max_iter, reweigh = problem
+    n_clusters, seed = start
+    rng = np.random.default_rng(seed)
+    modes = STARTS[init](patterns, n_clusters, weights, rng) if isinstance(init, str) else init
+    return run_kmodes(patterns, ModeRule.of(modes, weights), max_iter, reweigh)
+
+
+class ModesClusterer(CategoricalClusterer):
+    """Base of `KModes` and `MixedWeightedKModes`."""
+
+    n_clusters: int | str
+    init: Any
+    n_init: int
+    max_clusters: int
+    max_iter: int
+    random_state: Any
+    _rule: ModeRule
+
+    def _fit_modes(
+        self, rows: DistinctRows, column_weights: FloatArray, reweigh: Reweigh | None = None
+    ) -> tuple[Assignment, ModeRule]:
+        patterns = rows.patterns
+        n_clusters = requested_clusters(self.n_clusters, patterns)
+        max_clusters = whole_number("max_clusters", self.max_clusters)
+        seeds = (
+            generator(self.random_state).integers(2**63, size=whole_number("n_init", self.n_init)).tolist()
+        )
+        init: str | IntArray
+        if isinstance(self.init, str):
+            init = one_of("init", self.init, STARTS)
+        else:
+            init = self._given_modes(rows, n_clusters)
+            n_clusters = requested_clusters(len(init), patterns)
+        if not (isinstance(init, str) and init in RANDOM_STARTS):
+            del seeds[1:]
+        problem = _Problem(patterns, init, column_weights, whole_number("max_iter", self.max_iter), reweigh)
+
+        def best_of_starts(count: int) -> ModesFit:
+            starts = [(count, seed) for seed in seeds]
+            fits = run_tasks(_run_start, problem, starts, description=f"Fitting {count} modes", portable=True)
+            return min(fits, key=lambda fit: fit.cost)
+
+        if n_clusters is None:
+            fits = map(best_of_starts, range(1, min(max_clusters, len(patterns)) + 1))
+            assessed = ((fit, partition_criteria(patterns, fit.labels)) for fit in fits)
+            best, self.evidence_, self.notes_ = choose(assessed, max_clusters)
+        else:
+            best = best_of_starts(n_clusters)
+        self._report(best, n_clusters)
+        return Assignment.of_members(best.labels), best.rule
+
+    def _given_modes(self, rows: DistinctRows, n_clusters: int | None) -> IntArray:
+        try:
+            table = as_table(self.init)
+            codes = Schema.of(rows, self.missing == "category").encode(table, type(self).__name__)
+        except CatclustError as error:
+            raise CatclustError(f"init must name a start, or be a table of modes. {error}") from None
+        if n_clusters not in (None, len(codes)):
+            raise CatclustError(
+                f"init holds {len(codes)} modes but n_clusters is {n_clusters}. Make them agree."
+            )
+        if (codes == UNSEEN).any():
+            mode, column = np.argwhere(codes == UNSEEN)[0]
+            raise CatclustError(
+                f"Mode {mode} of init has a value that column {rows.table.columns[column]!r} never takes. "
+                "Write the modes in the table's own labels."
+            )
+        return completed(rows.patterns, codes)
+
+    def _report(self, fit: ModesFit, n_asked: int | None) -> None:
+        self.cost_, self.n_iter_ = fit.cost, fit.n_iter
+        if n_asked is not None and fit.rule.n_clusters < n_asked:
+            self.notes_.append(
+                f"Kept {fit.rule.n_clusters} of the {n_asked} clusters: no row was nearer to a further mode."
+            )
+        if not fit.converged:
+            self.notes_.append(f"Rows were still moving after {fit.n_iter:,} steps. Raise max_iter.")
+
+    @property
+    def modes_(self) -> pd.DataFrame:
+        """The mode of each cluster, in the table's own labels."""
+        return self._rule.labelled_modes(self._schema)

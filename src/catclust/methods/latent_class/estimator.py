@@ -1,0 +1,203 @@
+"""The latent class estimator."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catclust.data.levels import label_text
+from catclust.data.patterns import DistinctRows, Patterns, distinct_rows
+from catclust.data.table import as_table, checked_weights
+from catclust.methods.assignment import Assignment
+from catclust.methods.base import CategoricalClusterer, requested_clusters
+from catclust.methods.latent_class.bootstrap import LikelihoodRatioTest, likelihood_ratio_test
+from catclust.methods.latent_class.criteria import CRITERIA, choose, criteria
+from catclust.methods.latent_class.em import MixtureFit, posterior
+from catclust.methods.latent_class.rule import MixtureRule
+from catclust.methods.latent_class.starts import SAMPLE_ROWS, Settings, finish, fit_classes
+from catclust.runtime.arrays import FloatArray
+from catclust.runtime.checks import generator, number, one_of, whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.parallel import workers
+
+_COMPARING_TOLERANCE = 1e-6  # on large tables, where EM with a class too many crawls for minutes
+
+
+class LatentClass(CategoricalClusterer):
+    """Latent class analysis: a mixture of classes, within each of which the columns are independent.
+
+    An EM step costs O(distinct rows * columns * classes).
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+        A class that repeats another, or is no row's likeliest, is dropped, and `notes_` says so.
+    criterion : {"bic", "aic", "aic3", "icl"}
+        What "auto" minimises.
+    max_clusters : int
+        The most that "auto" tries. It stops earlier after three numbers without improvement.
+    n_init : int
+        Random starts for each number of classes.
+    smoothing : float
+        Imaginary rows added to each class, which answer like the whole table and keep probabilities off
+        zero. 0 gives plain maximum likelihood.
+    max_iter, tol : int, float
+        EM ends after `max_iter` steps, or when a step gains at most `tol` in log-likelihood per row.
+    missing : {"ignore", "category"}
+    n_jobs : int, optional
+    random_state : int, generator or None
+
+    Attributes
+    ----------
+    class_shares_ : array of shape (n_clusters_,)
+    item_probabilities_ : pandas.DataFrame
+        P(level | class), with a row per (column, level) and a column per class.
+    log_likelihood_, n_parameters_, bic_, aic_, aic3_, icl_ : numbers
+        Totals over the fitted rows. Smaller criteria are better.
+    entropy_ : float
+        Relative entropy: 1 when every row's class is certain, 0 when none is known.
+    n_iter_, converged_ : int, bool
+
+    Examples
+    --------
+    >>> rows = [["yes", "yes", "often"]] * 30 + [["no", "no", "never"]] * 20
+    >>> model = LatentClass().fit(rows)
+    >>> model.n_clusters_, model.class_shares_.round(2).tolist()
+    (2, [0.6, 0.4])
+    >>> model.predict_proba([["no", None, "never"]]).round(2).tolist()
+    [[0.0, 1.0]]
+    """
+
+    _rule: MixtureRule
+
+    def __init__(
+        self,
+        n_clusters: int | str = "auto",
+        *,
+        criterion: str = "bic",
+        max_clusters: int = 20,
+        n_init: int = 10,
+        smoothing: float = 0.5,
+        max_iter: int = 5000,
+        tol: float = 1e-8,
+        missing: str = "ignore",
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.criterion = criterion
+        self.max_clusters = max_clusters
+        self.n_init = n_init
+        self.smoothing = smoothing
+        self.max_iter = max_iter
+        self.tol = tol
+        self.missing = missing
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def _settings(self) -> Settings:
+        return Settings(
+            whole_number("n_init", self.n_init),
+            number("smoothing", self.smoothing),
+            whole_number("max_iter", self.max_iter),
+            number("tol", self.tol),
+        )
+
+    def _fit(self, rows: DistinctRows) -> tuple[Assignment, MixtureRule]:
+        patterns, settings = rows.patterns, self._settings()
+        one_of("criterion", self.criterion, CRITERIA)
+        whole_number("max_clusters", self.max_clusters)
+        n_classes = requested_clusters(self.n_clusters, patterns)
+        seed = int(generator(self.random_state).integers(2**63))
+        if n_classes is None:
+            fit = self._choose(patterns, settings, seed)
+        else:
+            fit = fit_classes(patterns, n_classes, settings, seed)
+        self._report(patterns, fit, n_classes)
+        rule = MixtureRule(*fit.mixture)
+        return rule.assign(patterns), rule
+
+    def _choose(self, patterns: Patterns, settings: Settings, seed: int) -> MixtureFit:
+        rough = settings
+        if len(patterns) > SAMPLE_ROWS:
+            rough = settings._replace(tolerance=max(settings.tolerance, _COMPARING_TOLERANCE))
+        counts = range(1, min(self.max_clusters, len(patterns)) + 1)
+        fits = (fit_classes(patterns, count, rough, seed) for count in counts)
+        assessed = ((fit, criteria(patterns, fit.mixture)) for fit in fits)
+        best, self.evidence_, notes = choose(assessed, self.max_clusters, self.criterion)
+        self.notes_ += notes
+        return best if rough == settings else finish(patterns, best, settings)
+
+    def _report(self, patterns: Patterns, fit: MixtureFit, n_asked: int | None) -> None:
+        assessed = criteria(patterns, fit.mixture)
+        self.log_likelihood_, self.n_parameters_ = assessed.log_likelihood, assessed.n_parameters
+        self.bic_, self.aic_, self.aic3_, self.icl_ = assessed.bic, assessed.aic, assessed.aic3, assessed.icl
+        self.entropy_, self.n_iter_, self.converged_ = assessed.entropy, fit.n_iter, fit.converged
+        if n_asked is not None and assessed.n_clusters < n_asked:
+            self.notes_.append(
+                f"Kept {assessed.n_clusters} of the {n_asked} classes; the rest were empty or repeated another."
+            )
+        if not fit.converged:
+            self.notes_.append(f"EM had not converged after {fit.n_iter:,} steps. Raise max_iter or tol.")
+        if len(patterns) > SAMPLE_ROWS:
+            self.notes_.append(
+                f"Starts were compared on a sample of {SAMPLE_ROWS:,} rows; the best was fitted to all rows."
+            )
+
+    @property
+    def class_shares_(self) -> FloatArray:
+        """The share of the population in each class."""
+        return self._rule.shares.copy()
+
+    @property
+    def item_probabilities_(self) -> pd.DataFrame:
+        """P(level | class), with a row per (column, level) and a column per class."""
+        cells = [
+            (column, label_text(label) if label is None else label)
+            for column, labels in zip(self._schema.columns, self._schema.levels, strict=True)
+            for label in labels
+        ]
+        return pd.DataFrame(
+            self._rule.probabilities.T.copy(),
+            index=pd.MultiIndex.from_tuples(cells, names=["column", "level"]),
+            columns=pd.RangeIndex(self.n_clusters_, name="cluster"),
+        )
+
+    def predict_proba(self, X: Any) -> FloatArray:
+        """P(class | row), shape (n_rows, n_clusters_). Missing cells and unseen levels favour no class."""
+        return self._posterior(self._patterns(X))[0]
+
+    def score_samples(self, X: Any) -> FloatArray:
+        """The log-likelihood of each row, over its cells that are neither missing nor an unseen level."""
+        return self._posterior(self._patterns(X))[1]
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """The mean of `score_samples`, under `sample_weight` or else the table's own weights."""
+        patterns = self._patterns(X)
+        weights = patterns.weights if sample_weight is None else checked_weights(sample_weight, len(patterns))
+        return float(np.average(self._posterior(patterns)[1], weights=weights))
+
+    def bootstrap_test(
+        self, X: Any, *, n_resamples: int = 99, sample_weight: Any = None, client: Any = None
+    ) -> LikelihoodRatioTest:
+        """Test, on the table that was fitted, whether `n_clusters_` classes are better than one fewer.
+
+        Both models are fitted to `X`, and to `n_resamples` tables drawn from the smaller one. Returns a named
+        tuple of `statistic`, `p_value` (at least ``1 / (n_resamples + 1)``) and the `simulated` statistics.
+        """
+        table = as_table(X, weights=sample_weight, missing=self.missing)
+        self._patterns(table)  # refuses other columns
+        if self.n_clusters_ < 2:
+            raise CatclustError("A model of one class has no smaller rival. Fit n_clusters=2 and test that.")
+        with workers(self.n_jobs, client):
+            return likelihood_ratio_test(
+                distinct_rows(table).patterns,
+                self.n_clusters_,
+                whole_number("n_resamples", n_resamples),
+                self._settings(),
+                generator(self.random_state),
+            )
+
+    def _posterior(self, patterns: Patterns) -> tuple[FloatArray, FloatArray]:
+        with workers(self.n_jobs):
+            return posterior(patterns, self._rule.mixture)
