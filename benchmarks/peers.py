@@ -1,0 +1,69 @@
+"""The packages that catclust is measured against, behind one interface.
+
+Each takes `peer_codes(frame)`, so that encoding is not counted in a peer's time.
+"""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+class PeerFit(NamedTuple):
+    """What a peer found."""
+
+    labels: Any
+    cost: float = np.nan  # k-modes: mismatches; k-means: inertia
+    log_likelihood: float = np.nan  # total over rows
+    bic: float = np.nan
+
+
+def peer_codes(data: Any) -> Any:
+    """A frame or array as whole numbers from 0: integers, or floats with NaN if any cell is missing."""
+    codes = np.column_stack([pd.factorize(column, sort=True)[0] for _, column in pd.DataFrame(data).items()])
+    return np.where(codes < 0, np.nan, codes) if (codes < 0).any() else codes
+
+
+def kmodes(codes: Any, n_clusters: int, init: str = "Cao", n_init: int = 1, seed: int = 0) -> PeerFit:
+    """The kmodes package. It takes no missing cells, so they are one more level."""
+    from kmodes.kmodes import KModes
+
+    model = KModes(n_clusters, init=init, n_init=n_init, random_state=seed).fit(_missing_as_level(codes))
+    return PeerFit(model.labels_.astype(np.int64), cost=float(model.cost_))
+
+
+def kluster_fudge(codes: Any, n_clusters: int, n_jobs: int | None = None) -> PeerFit:
+    """The kluster-fudge package with one Cao start. Missing cells are one more level."""
+    from kluster_fudge import KModes
+
+    model = KModes(n_clusters, n_init=1, init_method="cao", n_jobs=n_jobs)
+    model.fit(_missing_as_level(codes))
+    return PeerFit(model.labels, cost=float(model.cost_))
+
+
+def stepmix(codes: Any, n_clusters: int, n_init: int = 1, seed: int = 0) -> PeerFit:
+    """StepMix's categorical model with its default stopping rule, leaving out missing cells."""
+    from stepmix.stepmix import StepMix
+
+    measurement = "categorical_nan" if np.isnan(codes).any() else "categorical"
+    model = StepMix(n_clusters, measurement=measurement, n_init=n_init, random_state=seed, progress_bar=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # it warns when a start reaches its limit of steps
+        model.fit(codes)
+        log_likelihood = model.score(codes) * len(codes)
+        bic = -2 * log_likelihood + model.n_parameters * np.log(len(codes))
+        return PeerFit(model.predict(codes), log_likelihood=log_likelihood, bic=bic)
+
+
+def kmeans_on_indicators(codes: Any, n_clusters: int, n_init: int = 10, seed: int = 0) -> PeerFit:
+    """scikit-learn's k-means on one 0/1 column per level. A missing cell has no 1."""
+    from sklearn.cluster import KMeans
+
+    indicators = np.hstack([column[:, None] == np.unique(column[~np.isnan(column)]) for column in codes.T])
+    model = KMeans(n_clusters, n_init=n_init, random_state=seed).fit(indicators.astype(float))
+    return PeerFit(model.labels_.astype(np.int64), cost=float(model.inertia_))
+
+
+def _missing_as_level(codes: Any) -> Any:
+    return codes if codes.dtype.kind == "i" else np.nan_to_num(codes, nan=-1).astype(np.int64)
