@@ -1,0 +1,75 @@
+"""A group in a few words: the answers that mark it, its typical row, and what is odd about a row."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from catclust.explain.contrasts import Contrast
+from catclust.explain.wording import Wording, percent
+from catclust.runtime.arrays import IntArray
+
+_MOST_MARKS = 5
+_LEAST_MERIT = 0.1
+_MOST_REASONS = 3
+_RARE_BELOW = 0.2  # and at most half as common as the column's commonest answer
+
+
+class Mark(NamedTuple):
+    """An answer that sets a group apart."""
+
+    column: str
+    level: str
+    share_inside: float
+    share_overall: float
+    distinction: float
+    text: str  # "94% answered n to physician-fee-freeze, against 57% overall"
+
+
+def marks(contrast: Contrast, wording: Wording) -> tuple[Mark, ...]:
+    """The most distinguishing answers, at most one per column."""
+    cells = contrast.best_cells(10 * _MOST_MARKS)
+    cells = cells[contrast.merit[cells] >= _LEAST_MERIT]
+    firsts = np.unique(contrast.rows.cell_columns[cells], return_index=True)[1]
+    found = []
+    for cell in cells[np.sort(firsts)[:_MOST_MARKS]]:
+        inside, overall = float(contrast.inside[cell]), float(contrast.overall[cell])
+        text = f"{percent(inside)} {wording.phrase(cell)}, against {percent(overall)} overall"
+        found.append(Mark(*wording.answer(cell), inside, overall, float(contrast.distinction[cell]), text))
+    return tuple(found)
+
+
+def typical_row(contrast: Contrast) -> int | None:
+    """The member that shares the most answers with the members; of equal ones, the first."""
+    members = contrast.members[contrast.rows.weights[contrast.members] > 0]
+    if not len(members):
+        return None
+    agreement = np.concatenate([shares.sum(axis=1) for _, shares in contrast.shares_of(members, 0.0)])
+    return int(members[np.round(agreement, 9).argmax()])
+
+
+def unusual_answers(contrast: Contrast, wording: Wording, positions: IntArray, group: int) -> list[str]:
+    """For each of these rows, its answers that are rarest in the group; empty text if none is rare."""
+    if not len(positions):
+        return []
+    rows, inside = contrast.rows, np.nan_to_num(contrast.inside)
+    commonest = np.zeros(rows.n_columns)
+    np.maximum.at(commonest, rows.cell_columns, inside)
+    is_rare = np.append((inside < _RARE_BELOW) & (2 * inside < commonest[rows.cell_columns]), False)
+
+    @cache
+    def in_words(cell: int) -> str:
+        share = f"like {percent(inside[cell])}" if inside[cell] > 0 else "unlike all"
+        return f"{wording.phrase(cell)}, {share} of group {group}"
+
+    reasons = []
+    for cells, shares in contrast.shares_of(positions, 1.0):
+        shares[~is_rare[cells]] = np.inf
+        each = np.arange(len(cells))
+        rarest = np.empty((len(cells), _MOST_REASONS), np.int64)
+        for place in range(_MOST_REASONS):
+            columns = shares.argmin(axis=1)
+            rarest[:, place] = np.where(np.isinf(shares[each, columns]), -1, cells[each, columns])
+            shares[each, columns] = np.inf
+        reasons += ["; ".join([in_words(cell) for cell in row if cell >= 0]) for row in rarest.tolist()]
+    return reasons

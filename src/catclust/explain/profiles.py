@@ -1,0 +1,100 @@
+"""The table of what each group answers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catclust.data.encode import encode_column
+from catclust.data.levels import MISSING
+from catclust.data.table import CategoricalTable, as_table
+from catclust.explain.contrasts import Contrast, contrasts
+from catclust.runtime.arrays import Array, IntArray
+from catclust.runtime.checks import whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.memory import require_memory
+
+_BYTES_PER_LINE = 150
+
+
+def profiles(table: Any, labels: Any, *, top: int | None = None, missing: str = "ignore") -> pd.DataFrame:
+    """How often each cluster gives each answer, and how far that sets it apart.
+
+    Parameters
+    ----------
+    table : CategoricalTable, frame, 2-D array or list of rows
+        A table's weights are used.
+    labels : sequence of shape (n_rows,)
+        The cluster of each row, as numbers or names. -1 and missing values are in no cluster.
+    top : int, optional
+        Keep only this many lines per cluster. By default there is one for every level of every column.
+    missing : {"ignore", "category"}
+        Leave missing cells out of the shares, or treat them as one more level, None.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `cluster`, `column`, `level`; `count` and `share_inside`, among the cluster's rows that have a value
+        in the column; `share_overall`, among all such rows; and `distinction`, the share inside less the
+        share among the other rows. A cluster's lines come by falling distinction, discounted for missing
+        cells; ties are in the order of the columns.
+
+    Examples
+    --------
+    >>> pets = {"barks": ["yes", "yes", "no", "no"], "size": ["big", "small", "small", "small"]}
+    >>> profiles(pets, [0, 0, 1, 1], top=1)
+       cluster column level  count  share_inside  share_overall  distinction
+    0        0  barks   yes    2.0           1.0            0.5          1.0
+    1        1  barks    no    2.0           1.0            0.5          1.0
+    """
+    table = as_table(table, missing=missing)
+    groups, names = _groups(labels, table.n_rows)
+    top = None if top is None else whole_number("top", top)
+    n_lines = len(names) * min(len(table.levels.entries), top or np.inf)
+    require_memory(n_lines * _BYTES_PER_LINE, f"A profile table of {n_lines:,} lines", "Pass top=100.")
+    parts = [profile_lines(contrast, top) for contrast in contrasts(table, groups, len(names))]
+    return profile_frame(table, names, parts)
+
+
+def profile_lines(contrast: Contrast, top: int | None) -> dict[str, Array]:
+    """The numbers of one cluster's lines."""
+    cells = contrast.best_cells(top)
+    return {
+        "cell": cells,
+        "count": contrast.counts[cells],
+        "share_inside": contrast.inside[cells],
+        "share_overall": contrast.overall[cells],
+        "distinction": contrast.distinction[cells],
+    }
+
+
+def profile_frame(
+    table: CategoricalTable, clusters: Sequence[Any], parts: Sequence[dict[str, Array]]
+) -> pd.DataFrame:
+    """All clusters' `profile_lines` as one frame, with the names of columns and levels."""
+    numbers = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    cells, levels = numbers.pop("cell"), table.levels
+    columns = np.searchsorted(levels.offsets, cells, side="right") - 1
+    vocabulary = np.fromiter(levels.vocabulary, dtype=object)
+    return pd.DataFrame(
+        {
+            "cluster": pd.Series(clusters).repeat([len(part["cell"]) for part in parts]).to_numpy(),
+            "column": np.array(table.columns, dtype=object)[columns],
+            "level": pd.Series(vocabulary[levels.entries[cells]], dtype=object),
+            **numbers,
+        }
+    )
+
+
+def _groups(labels: Any, n_rows: int) -> tuple[IntArray, list[Any]]:
+    """Each row's group, counted from 0, and the groups' names."""
+    values = np.array(labels, dtype=object) if isinstance(labels, list | tuple) else np.asarray(labels)
+    if values.shape != (n_rows,):
+        raise CatclustError(f"Expected one label for each of {n_rows:,} rows but got shape {values.shape}.")
+    codes, names = encode_column(values)
+    is_cluster = np.array([*(name != -1 for name in names), False])
+    if not is_cluster.any():
+        raise CatclustError("No row is in a cluster: every label is -1 or missing.")
+    groups = np.where(is_cluster, np.cumsum(is_cluster) - 1, MISSING)[codes]
+    return groups, [name for name in names if name != -1]

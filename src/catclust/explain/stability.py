@@ -1,0 +1,138 @@
+"""Whether each group comes back when the method is run again on part of the rows.
+
+A group's stability is the mean, over resamples, of its Jaccard similarity to the most similar group found
+there (C. Hennig, 2007, "Cluster-wise assessment of cluster stability", Comput. Stat. Data Anal. 52).
+"""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.base import clone
+
+from catclust.data.levels import Levels
+from catclust.data.patterns import Patterns, distinct_rows
+from catclust.data.table import CategoricalTable, table_from_codes
+from catclust.explain.wording import counted
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import generator
+from catclust.runtime.errors import CatclustError, CatclustWarning
+from catclust.runtime.parallel import run_tasks, workers
+
+# The budget is in rows and cells, never in seconds, so that the same command gives the same figures.
+_SHARE_OF_ROWS = 0.7
+_MOST_ROWS = 600
+_LEAST_ROWS_PER_GROUP = 20
+_MOST_CELLS = 200_000
+_CELLS_IN_ALL = 100_000
+_FEWEST_RESAMPLES, _MOST_RESAMPLES = 4, 8
+_MOST_GROUPS = 100
+_MOST_EFFORT = {"n_members": 50, "n_starts": 100}  # beyond these a refit on a sample hardly changes
+
+
+class Stability(NamedTuple):
+    """Each group's stability from 0 to 1 (NaN where it could not be measured), and how it was measured."""
+
+    values: FloatArray
+    basis: str
+
+
+class _Plan(NamedTuple):
+    estimator: Any
+    patterns: Patterns
+    groups: IntArray  # of each pattern; -1 for an outlier
+    nearest: IntArray
+    n_rows: IntArray  # that each pattern stands for
+    chances: FloatArray  # that one of those rows is drawn
+    n_columns: int  # to draw
+
+
+def stability(model: Any, table: CategoricalTable) -> Stability:
+    """The stability of the groups of `model`, fitted on `table`: its own figures, or else from refits."""
+    n_groups = model.n_clusters_
+    unknown = Stability(np.full(n_groups, np.nan), "")
+    if getattr(model, "stability_", None) is not None:
+        return Stability(np.asarray(model.stability_, dtype=np.float64), "resamples of the rows")
+    if not 1 < n_groups <= _MOST_GROUPS:
+        return unknown
+    plan = _plan(model, table)
+    sample_size = round(plan.n_rows @ plan.chances)
+    affordable = _CELLS_IN_ALL // max(1, sample_size * plan.n_columns)
+    seed = getattr(model, "random_state", 0)
+    seeds = generator(seed if isinstance(seed, int) else 0).integers(
+        2**31, size=np.clip(affordable, _FEWEST_RESAMPLES, _MOST_RESAMPLES)
+    )
+    with workers(model.n_jobs), warnings.catch_warnings():
+        warnings.simplefilter("ignore", CatclustWarning)  # they are about a sample, not the user's table
+        found = np.array(list(run_tasks(_refit, plan, seeds.tolist(), description="Testing stability")))
+    measured = ~np.isnan(found)
+    if not measured.any():
+        return unknown
+    values = np.divide(
+        np.nansum(found, axis=0), measured.sum(axis=0), out=unknown.values, where=measured.any(0)
+    )
+    basis = f"{counted(measured.any(axis=1).sum(), 'refit')} on about {counted(sample_size, 'row')}"
+    if plan.n_columns < plan.patterns.n_columns:
+        basis += f" and {plan.n_columns:,} columns"
+    return Stability(values, basis)
+
+
+def _plan(model: Any, table: CategoricalTable) -> _Plan:
+    """Draw from distinct rows, so that the order of the table's rows does not matter."""
+    rows = distinct_rows(table)
+    patterns, counted_rows = rows.patterns, np.flatnonzero(rows.row_patterns >= 0)
+    examples = np.empty(len(patterns), np.int64)
+    examples[rows.row_patterns[counted_rows]] = counted_rows
+    groups, nearest = model.labels_[examples], model.nearest_[examples]
+    repeats = np.bincount(rows.row_patterns[counted_rows])
+    n_rows = np.maximum(repeats, np.minimum(patterns.weights, 1e12).astype(np.int64))
+    sizes = np.maximum(np.bincount(nearest, n_rows, model.n_clusters_), 1)
+    # A small group of a large table gets more than its share, or no sample could show it.
+    chances = np.minimum(_SHARE_OF_ROWS, np.maximum(_MOST_ROWS / sizes.sum(), _LEAST_ROWS_PER_GROUP / sizes))
+    settings = model.get_params()
+    estimator = clone(model).set_params(
+        **{name: min(settings[name], most) for name, most in _MOST_EFFORT.items() if settings.get(name)}
+    )
+    if any(np.ndim(value) for value in settings.values() if isinstance(value, list | tuple | np.ndarray)):
+        estimator = _without_arrays(estimator)
+    varied = np.flatnonzero(patterns.n_levels > 1)
+    n_columns = patterns.n_columns
+    if n_columns * (sizes @ chances) > _MOST_CELLS and len(varied):
+        patterns = patterns.take_columns(varied)
+        n_columns = min(len(varied), max(500, int(_MOST_CELLS / (sizes @ chances))))
+    return _Plan(estimator, patterns, groups, nearest, n_rows, chances[nearest], n_columns)
+
+
+def _without_arrays(estimator: Any) -> Any:
+    """Starts, picks and the like name rows and columns of the whole table, so a refit takes the defaults."""
+    defaults = type(estimator)().get_params(deep=False)
+    settings = estimator.get_params(deep=False)
+    arrays = [name for name, value in settings.items() if isinstance(value, list | tuple | np.ndarray)]
+    return estimator.set_params(**{name: defaults[name] for name in arrays})
+
+
+def _refit(plan: _Plan, seed: int) -> FloatArray:
+    """Each group's similarity to its best match on one resample; NaN for a group that is not in it."""
+    rng, patterns = np.random.default_rng(seed), plan.patterns
+    drawn = rng.binomial(plan.n_rows, plan.chances)
+    rows = np.flatnonzero(drawn)
+    columns = np.sort(rng.choice(patterns.n_columns, plan.n_columns, replace=False))
+    weights = drawn[rows] * patterns.weights[rows] / plan.n_rows[rows]
+    similarities = np.full(plan.nearest.max() + 1, np.nan)
+    present = np.setdiff1d(plan.groups[rows], -1)
+    if len(present) < 2:
+        return similarities
+    estimator = clone(plan.estimator)
+    settings = {"n_clusters": len(present), "random_state": seed, "n_jobs": None}
+    estimator.set_params(**{name: settings[name] for name in settings.keys() & estimator.get_params().keys()})
+    levels = Levels.per_column(range(n_levels) for n_levels in patterns.n_levels[columns])
+    try:
+        estimator.fit(table_from_codes(patterns.codes[rows][:, columns], levels, weights=weights))
+    except CatclustError:  # the sample is too small for these settings
+        return similarities
+    inside = (plan.groups[rows] >= 0) & (estimator.nearest_ >= 0)
+    shared = np.zeros((len(similarities), estimator.n_clusters_))
+    np.add.at(shared, (plan.groups[rows][inside], estimator.nearest_[inside]), weights[inside])
+    either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
+    similarities[present] = (shared / np.maximum(either, 1e-300)).max(axis=1)[present]
+    return similarities

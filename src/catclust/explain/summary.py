@@ -1,0 +1,224 @@
+"""All that is said about a fit. The terminal, summary.json and the report render this one object."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catclust.data.levels import label_text
+from catclust.data.reading import Decision
+from catclust.data.table import as_table
+from catclust.explain import scores
+from catclust.explain.contrasts import contrasts, rows_by_group
+from catclust.explain.portraits import Mark, marks, typical_row, unusual_answers
+from catclust.explain.profiles import profile_frame, profile_lines
+from catclust.explain.stability import stability
+from catclust.explain.strength import UNSTABLE_BELOW, Gain, mean_stability, strength
+from catclust.explain.wording import Wording, counted
+from catclust.methods.assignment import Assignment, Status
+from catclust.runtime.arrays import Array, IntArray
+from catclust.runtime.errors import CatclustError
+
+_MOST_PROFILE_LINES = 100_000
+
+
+@dataclass(frozen=True)
+class Group:
+    """One cluster."""
+
+    cluster: int
+    size: int  # rows, borderline ones included and outliers not
+    weight: float  # `size`, unless rows have weights
+    share: float  # of the weight of all rows
+    stability: float | None  # from 0 to 1; None if it could not be measured
+    typical_row: int | None  # a position in the table; None if all its rows are outliers
+    typical_id: str | None
+    marks: tuple[Mark, ...]  # the most distinguishing first
+
+    @property
+    def is_unstable(self) -> bool:
+        """Whether the group mostly dissolves on resamples."""
+        return self.stability is not None and self.stability < UNSTABLE_BELOW
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """What a fit found. Its text holds users' text as typed: whoever shows it makes it safe."""
+
+    n_rows: int
+    n_columns: int
+    groups: tuple[Group, ...]
+    n_isolated: int
+    n_intermediate: int
+    n_borderline: int
+    n_empty: int
+    outlier_rows: IntArray  # positions, the most unusual first
+    reasons: Array  # (n_rows,) of text: why a row is an outlier or borderline; empty for the others
+    strength: str  # "none" (a single group), "weak", "untested", "moderate" or "strong"
+    beats_chance: bool
+    stability: float | None  # the groups' mean, by weight
+    stability_basis: str  # "8 refits on about 304 rows"
+    evidence: pd.DataFrame | None  # the model's `evidence_`
+    runner_up: int | None  # the best other number of clusters there
+    profiles: pd.DataFrame  # as `catclust.profiles` gives
+    profiles_selection: str | None  # a sentence, if `profiles` leaves lines out
+    decisions: tuple[Decision, ...]  # what was done to the file and its columns
+    notes: tuple[str, ...]
+    scores: dict[str, float]  # classification_rate, ari and n_scored; empty without known labels
+    truth: Array | None  # the known labels
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of groups."""
+        return len(self.groups)
+
+    @property
+    def n_outliers(self) -> int:
+        """The number of rows that have data but fit no group."""
+        return self.n_isolated + self.n_intermediate
+
+    @property
+    def headline(self) -> str:
+        """The answer in one sentence."""
+        found = "No groups" if self.n_clusters == 1 else counted(self.n_clusters, "group")
+        return f"{found} in {counted(self.n_rows, 'row')} and {counted(self.n_columns, 'column')}."
+
+    @property
+    def confidence(self) -> str:
+        """How sure the answer is, in a sentence or two."""
+        if self.strength == "none":
+            return "The rows are treated as one group."
+        if self.strength == "untested":
+            return "How firm these groups are could not be tested on resamples."
+        measured = "" if self.stability is None else f"stability {self.stability:.2f} of 1 on resampling"
+        if not self.beats_chance:
+            return (
+                "The structure is weak: the groups overlap so much that they describe the rows no better "
+                f"than one group does{measured and f' ({measured})'}. Treat them as tentative."
+            )
+        advice = " Treat the groups as tentative." if self.strength == "weak" else ""
+        return f"The structure is {self.strength}: {measured}.{advice}"
+
+    @property
+    def misfits(self) -> str:
+        """How many rows fit no group, sit between two or are empty; empty text if there are none."""
+        kinds = f" ({self.n_isolated:,} far from all, {self.n_intermediate:,} in between)"
+        parts = (
+            (self.n_outliers, "fit no group", "fits no group", kinds if self.n_intermediate else ""),
+            (self.n_borderline, "are borderline", "is borderline", ""),
+            (self.n_empty, "have no data", "has no data", ""),
+        )
+        return " ".join(
+            f"{counted(count, 'row')} {one if count == 1 else many}{detail}."
+            for count, many, one, detail in parts
+            if count
+        )
+
+
+def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
+    """Describe `model`, which was fitted on `table`. Known labels, `truth`, are scored against `nearest_`.
+
+    Takes a few passes over the table and some refits on small samples; see `stability`.
+    """
+    table = as_table(table, missing=model.missing)
+    assignment: Assignment = model._assignment
+    if len(assignment.nearest) != table.n_rows:
+        raise CatclustError(
+            f"The model was fitted on {len(assignment.nearest):,} rows but this table has {table.n_rows:,}. "
+            "Pass the table that it was fitted on."
+        )
+    n_groups, wording, gain = model.n_clusters_, Wording.of(table), Gain()
+    stabilities, basis = stability(model, table)
+    top = max(10, _MOST_PROFILE_LINES // n_groups)
+    is_flagged = (assignment.status != Status.MEMBER) & (assignment.status != Status.EMPTY)
+    flagged = rows_by_group(np.where(is_flagged, assignment.nearest, -1), n_groups)
+    reasons = np.full(table.n_rows, "", dtype=object)
+    groups, lines = [], []
+    for cluster, contrast in enumerate(contrasts(table, model.labels_, n_groups)):
+        gain.add(contrast)
+        lines.append(profile_lines(contrast, top))
+        rows = flagged[cluster]
+        reasons[rows] = _reasons(assignment, rows, unusual_answers(contrast, wording, rows, cluster))
+        typical = typical_row(contrast)
+        groups.append(
+            Group(
+                cluster=cluster,
+                size=len(contrast.members),
+                weight=contrast.size,
+                share=contrast.size / contrast.rows.total_weight,
+                stability=None if np.isnan(stabilities[cluster]) else float(stabilities[cluster]),
+                typical_row=typical,
+                typical_id=None if typical is None else label_text(table.ids[typical]),
+                marks=marks(contrast, wording) if n_groups > 1 else (),
+            )
+        )
+    counts = np.bincount(assignment.status, minlength=len(Status)).tolist()
+    weights, beats_chance = np.array([group.weight for group in groups]), gain.beats_chance()
+    n_cells = len(table.levels.entries)
+    selection = f"The profiles hold each group's {top:,} most distinguishing answers, of {n_cells:,}."
+    return Summary(
+        n_rows=table.n_rows,
+        n_columns=table.n_columns,
+        groups=tuple(groups),
+        n_isolated=counts[Status.ISOLATED],
+        n_intermediate=counts[Status.INTERMEDIATE],
+        n_borderline=counts[Status.BORDERLINE],
+        n_empty=counts[Status.EMPTY],
+        outlier_rows=_outliers(assignment),
+        reasons=reasons,
+        strength=strength(stabilities, weights, beats_chance, counts[Status.BORDERLINE] / table.n_rows),
+        beats_chance=beats_chance,
+        stability=mean_stability(stabilities, weights),
+        stability_basis=basis,
+        evidence=model.evidence_,
+        runner_up=_runner_up(model.evidence_, n_groups),
+        profiles=profile_frame(table, range(n_groups), lines),
+        profiles_selection=selection if top < n_cells else None,
+        decisions=table.reading.decisions,
+        notes=tuple(model.notes_),
+        scores={} if truth is None else _scores(truth, assignment.nearest, table.weights),
+        truth=None if truth is None else np.asarray(truth, dtype=object),
+    )
+
+
+def _reasons(assignment: Assignment, rows: IntArray, answers: list[str]) -> list[str]:
+    """Where each flagged row stands, followed by its unusual answers."""
+    others = np.full(len(rows), -1) if assignment.runner_up is None else assignment.runner_up[rows]
+    columns = assignment.status[rows].tolist(), assignment.nearest[rows].tolist(), others.tolist()
+    reasons = []
+    for status, nearest, other, answer in zip(*columns, answers, strict=True):
+        if status == Status.ISOLATED:
+            place = "far from every group"
+        else:
+            place = (
+                f"between groups {nearest} and {other}" if other >= 0 else f"at the edge of group {nearest}"
+            )
+        reasons.append(f"{place}: {answer}" if answer else place)
+    return reasons
+
+
+def _outliers(assignment: Assignment) -> IntArray:
+    rows = np.flatnonzero(np.isin(assignment.status, (Status.ISOLATED, Status.INTERMEDIATE)))
+    if assignment.outlier_score is None:
+        return rows
+    return rows[np.argsort(-assignment.outlier_score[rows], kind="stable")]
+
+
+def _runner_up(evidence: pd.DataFrame | None, n_clusters: int) -> int | None:
+    if evidence is None:
+        return None
+    others = evidence[(evidence["n_clusters"] != n_clusters) & np.isfinite(evidence["score"].astype(float))]
+    return int(others["n_clusters"].iloc[others["score"].argmax()]) if len(others) else None
+
+
+def _scores(truth: Any, nearest: IntArray, weights: Array | None) -> dict[str, float]:
+    """Rows without data have no cluster to score."""
+    has_data = nearest >= 0
+    known, found = np.asarray(truth, dtype=object)[has_data], nearest[has_data]
+    weights = None if weights is None else weights[has_data]
+    return {
+        "classification_rate": scores.classification_rate(known, found, sample_weight=weights),
+        "ari": scores.ari(known, found, sample_weight=weights),
+        "n_scored": int((pd.notna(known) & (known != "")).sum()),
+    }
