@@ -57,13 +57,13 @@ def file_or_stdout(path: PathName | None, *, inputs: Iterable[PathName] = ()) ->
 
 @contextmanager
 def atomic_folder(
-    folder: PathName, names: Collection[str], *, inputs: Iterable[PathName] = ()
+    folder: PathName, names: Collection[str], *, stale: Collection[str] = (), inputs: Iterable[PathName] = ()
 ) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` together when the block ends without an error.
 
-    `names` are all the files that a run can write. Those that this run did not write are removed, so that
-    `folder` never mixes two runs. Nothing else in it is touched. Enter this before long work: a folder that
-    cannot be written, or in which one of `inputs` would be replaced, is refused at once.
+    The files `stale`, of an earlier run, go at the same moment, so that `folder` never mixes two runs.
+    Nothing else in it is touched, and never one of `inputs`. Enter this before long work: a folder in
+    which the files `names` cannot be written is refused at once.
     """
     folder, inputs = Path(folder), list(inputs)
     with _refusing(folder):
@@ -76,7 +76,12 @@ def atomic_folder(
         scratch.mkdir(parents=True)
     try:
         yield scratch
-        _move_in(scratch, folder, names)
+        written = sorted(path.name for path in scratch.iterdir())
+        for name in written:
+            _check_replaceable(folder / name, inputs)
+            _settle(scratch / name, folder / name)
+        stale = [name for name in stale if (folder / name).is_file() and not _is_among(folder / name, inputs)]
+        _move_in(scratch, folder, written, stale)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         for path in made:
@@ -84,12 +89,10 @@ def atomic_folder(
                 path.rmdir()
 
 
-def _move_in(scratch: Path, folder: Path, names: Collection[str]) -> None:
+def _move_in(scratch: Path, folder: Path, written: list[str], stale: list[str]) -> None:
     """Move the earlier files out and the new ones in. If one move fails, undo them all."""
-    written = [name for name in names if (scratch / name).exists()]
-    for name in written:
-        _settle(scratch / name, folder / name)
-    moves = [(folder / name, scratch / f"earlier-{name}") for name in names if os.path.lexists(folder / name)]
+    earlier = sorted(name for name in {*written, *stale} if os.path.lexists(folder / name))
+    moves = [(folder / name, scratch / f"earlier-{name}") for name in earlier]
     moves += [(scratch / name, folder / name) for name in written]
     done = []
     with _uninterrupted():
@@ -109,8 +112,13 @@ def _move_in(scratch: Path, folder: Path, names: Collection[str]) -> None:
 def _check_replaceable(path: Path, inputs: Iterable[PathName]) -> None:
     if path.is_dir():
         raise CatclustError(f"Cannot write {path}: it is a folder. Choose another output (-o).")
-    if path.is_file() and any(Path(source).exists() and path.samefile(source) for source in inputs):
+    if path.is_file() and _is_among(path, inputs):
         raise CatclustError(f"Writing {path} would replace a file being read. Choose another output (-o).")
+
+
+def _is_among(path: Path, inputs: Iterable[PathName]) -> bool:
+    # Unlike Path.exists, this takes any text, such as a column name given where a file could be.
+    return any(os.path.exists(source) and path.samefile(source) for source in inputs)  # noqa: PTH110
 
 
 def _settle(draft: Path, target: Path) -> None:

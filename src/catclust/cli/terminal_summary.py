@@ -1,0 +1,122 @@
+"""The summary of a fit that ``catclust cluster`` prints."""
+
+import os
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import typer
+
+from catclust.data.levels import label_text
+from catclust.data.reading import Decision
+from catclust.explain.summary import Group, Summary
+from catclust.explain.wording import counted, percent, shortened
+from catclust.io.text import printable
+
+_MOST_GROUPS = 12
+_MOST_OUTLIERS = 3
+_MOST_DECISIONS = 12
+_MOST_NAMES = 4
+_WIDEST = 110
+
+
+class _Line(NamedTuple):
+    text: str
+    indent: int = 0
+    is_heading: bool = False
+
+
+def print_summary(summary: Summary, ids: Sequence[Any], method: str, folder: Path, files: list[str]) -> None:
+    """Print the answer first, then the groups, the rows that fit none, and what was done and written."""
+    sections = [
+        _answer(summary, method),
+        _groups(summary),
+        _misfits(summary, ids),
+        _decisions(summary.decisions),
+        (_Line(f"Note: {note}") for note in (*summary.notes, summary.profiles_selection) if note),
+        iter([_Line(f"Written to {folder}: {', '.join(files)}")]),
+    ]
+    print("\n\n".join(filter(None, ("\n".join(map(_shown, section)) for section in sections))))
+
+
+def _answer(summary: Summary, method: str) -> Iterator[_Line]:
+    yield _Line(f"{summary.headline[:-1]} (method: {method}).", is_heading=True)
+    yield _Line(summary.confidence)
+    if summary.runner_up is not None:
+        other = "a single group" if summary.runner_up == 1 else counted(summary.runner_up, "group")
+        yield _Line(f"The runner-up is {other}; see it with -k {summary.runner_up}.")
+    if scores := summary.scores:
+        scored = f" of {counted(int(scores['n_scored']), 'row')}" * (scores["n_scored"] < summary.n_rows)
+        yield _Line(
+            f"Against the known labels{scored}: classification rate {scores['classification_rate']:.3f}, "
+            f"adjusted Rand index {scores['ari']:.3f}."
+        )
+
+
+def _groups(summary: Summary) -> Iterator[_Line]:
+    if summary.n_clusters == 1:
+        return
+    for group in summary.groups[:_MOST_GROUPS]:
+        yield _Line(_heading(group), is_heading=True)
+        for mark in group.marks[: 3 if summary.n_clusters <= 6 else 2]:
+            yield _Line(mark.text, 2)
+        if not group.marks:
+            yield _Line("No single answer sets it apart.", 2)
+    if rest := summary.groups[_MOST_GROUPS:]:
+        n_rows = sum(group.size for group in rest)
+        yield _Line(
+            f"And {counted(len(rest), 'smaller group')} of {counted(n_rows, 'row')}: see summary.json."
+        )
+
+
+def _heading(group: Group) -> str:
+    by_weight = "" if group.weight == group.size else " by weight"
+    parts = [f"Group {group.cluster}: {counted(group.size, 'row')} ({percent(group.share)}{by_weight})"]
+    if group.stability is not None:
+        parts.append(f"stability {group.stability:.2f}{' (unstable)' if group.is_unstable else ''}")
+    if group.typical_id is not None:
+        parts.append(f"typical row {shortened(group.typical_id, 40)}")
+    return ", ".join(parts)
+
+
+def _misfits(summary: Summary, ids: Sequence[Any]) -> Iterator[_Line]:
+    if summary.misfits:
+        yield _Line(summary.misfits, is_heading=True)
+    for row in summary.outlier_rows[:_MOST_OUTLIERS].tolist():
+        # The reason in full is in labels.csv.
+        reason = "; ".join(summary.reasons[row].split("; ")[:2])
+        yield _Line(f"Row {shortened(label_text(ids[row]), 40)} is {reason}", 2)
+
+
+def _decisions(decisions: Sequence[Decision]) -> Iterator[_Line]:
+    """One line for all the columns that were treated alike for one reason."""
+    alike: dict[tuple[str, str], list[str]] = {}
+    for column, action, reason in decisions:
+        alike.setdefault((action, reason), []).extend([] if column is None else [column])
+    if alike:
+        yield _Line("How the file was read", is_heading=True)
+    for (action, reason), columns in list(alike.items())[:_MOST_DECISIONS]:
+        names = ", ".join(shortened(name, 40) for name in columns[:_MOST_NAMES])
+        more = f" and {len(columns) - _MOST_NAMES:,} more" if columns[_MOST_NAMES:] else ""
+        yield _Line(f"{names}{more} ({action}): {reason}" if columns else reason, 2)
+    if len(alike) > _MOST_DECISIONS:
+        yield _Line(f"And {len(alike) - _MOST_DECISIONS:,} more: see summary.json.", 2)
+
+
+def _shown(line: _Line) -> str:
+    """A line made safe. On a terminal it is wrapped, and bold if a heading; in a pipe it stays whole."""
+    text, indent = printable(line.text), " " * line.indent
+    if not sys.stdout.isatty():
+        return indent + text
+    wrapped = textwrap.fill(
+        text,
+        min(shutil.get_terminal_size().columns, _WIDEST),
+        initial_indent=indent,
+        subsequent_indent=2 * indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return typer.style(wrapped, bold=True) if line.is_heading and "NO_COLOR" not in os.environ else wrapped
