@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from catclust.methods.latent_class.estimator import LatentClass
     from catclust.methods.rock.estimator import Rock
     from catclust.methods.sparse_hierarchical.estimator import SparseHierarchical
+    from catclust.tree.phylogeny import neighbour_joining
 
 # Imported on first use, so that `catclust --help` does not wait for Numba and scikit-learn.
 _HOMES = {
@@ -57,6 +58,7 @@ _HOMES = {
     "hamming": "distance.hamming",
     "load": "io.model_file",
     "nmi": "explain.scores",
+    "neighbour_joining": "tree.phylogeny",
     "profiles": "explain.profiles",
     "read": "io.reader",
     "save": "io.model_file",
@@ -90,6 +92,7 @@ __all__ = [
     "hamming",
     "load",
     "nmi",
+    "neighbour_joining",
     "plot",
     "profiles",
     "read",

@@ -4,12 +4,13 @@ from typing import Any
 
 from catclust.runtime.checks import generator
 from catclust.runtime.errors import CatclustError, suggestion
+from catclust.simulate.ensembles import ENSEMBLE_DESIGNS
 from catclust.simulate.forward import FORWARD_DESIGNS
 from catclust.simulate.result import Simulation
 
 __all__ = ["DESIGNS", "Simulation", "generate"]
 
-_REGISTRY = {**FORWARD_DESIGNS}
+_REGISTRY = {**FORWARD_DESIGNS, **ENSEMBLE_DESIGNS}
 
 DESIGNS = {name: design.description for name, design in _REGISTRY.items()}
 """The name of each design, and a line about it."""

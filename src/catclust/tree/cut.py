@@ -5,6 +5,7 @@ import numpy as np
 from catclust.data.patterns import Patterns
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.tree import kernels
+from catclust.tree.linkage import subtree_totals
 
 MIN_SHARE = 0.05
 """A branch with less than this share of the weight is small (alpha in Amiri et al.)."""
@@ -30,7 +31,7 @@ def cut_large(
     splits = np.argsort(strength(tree, patterns.weights, min_share), kind="stable")[n - n_clusters :]
     is_split = np.zeros(2 * n - 1)
     is_split[n + splits] = 1
-    undone = _added_up(tree, is_split) > 0
+    undone = subtree_totals(tree, is_split) > 0
     node_branches = _node_branches(tree, undone[n:])
     sides = tree[splits, :2].astype(np.int64).ravel()
     branches = node_branches[:n]
@@ -44,7 +45,7 @@ def cut_large(
 
 def strength(tree: FloatArray, weights: FloatArray, min_share: float) -> FloatArray:
     """The height of each merge, divided by `DISTANT` if one of its sides is small."""
-    totals = _added_up(tree, np.concatenate([weights, np.zeros(len(tree))]))
+    totals = subtree_totals(tree, np.concatenate([weights, np.zeros(len(tree))]))
     lighter = totals[tree[:, :2].astype(np.int64)].min(axis=1)
     return np.where(lighter < min_share * totals[-1], tree[:, 2] / DISTANT, tree[:, 2])
 
@@ -55,14 +56,10 @@ def gaps(
     """For k = 2, 3, ..., `max_clusters`: the fall in `strength` from the last split made to the next one.
 
     The estimate of k is the first with the largest gap. One cluster has no gap, so it is never the estimate.
+    Nor is k more than half of the rows: in wide data the last gap, down to zero, is often the largest.
     """
-    return -np.diff(np.sort(strength(tree, weights, min_share))[::-1], append=0.0)[: max_clusters - 1]
-
-
-def _added_up(tree: FloatArray, per_node: FloatArray) -> FloatArray:
-    totals = per_node.copy()
-    kernels.add_up(tree, totals)
-    return totals
+    largest = min(max_clusters, max(2, int(max(weights.sum(), len(weights)) // 2)))
+    return -np.diff(np.sort(strength(tree, weights, min_share))[::-1], append=0.0)[: largest - 1]
 
 
 def _node_branches(tree: FloatArray, undone: BoolArray) -> IntArray:

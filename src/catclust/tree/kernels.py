@@ -169,3 +169,40 @@ def compare_with_clusters(
                 for cluster in range(counts.shape[1]):
                     matches[branches[i], cluster] += weights[i] * counts[offsets[j] + codes[i, j], cluster]
                     compared[branches[i], cluster] += weights[i] * totals[j, cluster]
+
+
+@kernel
+def join_neighbours(
+    distances: FloatArray,
+    sums: FloatArray,
+    nodes: IntArray,
+    step: int,
+    children: IntArray,
+    lengths: FloatArray,
+) -> None:
+    """One step of neighbour joining on the leading slots of a square matrix, whose row totals are `sums`."""
+    n = len(nodes)
+    m = n - step
+    best, a, b = np.inf, 0, 1
+    for i in range(m - 1):
+        for k in range(i + 1, m):
+            criterion = (m - 2) * distances[i, k] - sums[i] - sums[k]
+            if criterion < best:
+                best, a, b = criterion, i, k
+    between = distances[a, b]
+    to_a = between / 2 + ((sums[a] - sums[b]) / (2 * (m - 2)) if m > 2 else 0.0)
+    children[step, 0], children[step, 1] = nodes[a], nodes[b]
+    lengths[nodes[a]], lengths[nodes[b]] = to_a, between - to_a
+
+    # The new node takes slot a, and the last slot moves into b.
+    sums[a] = 0.0
+    for k in range(m):
+        if k != a and k != b:
+            to_new = (distances[a, k] + distances[b, k] - between) / 2
+            sums[k] += to_new - distances[a, k] - distances[b, k]
+            sums[a] += to_new
+            distances[a, k] = distances[k, a] = to_new
+    for k in range(m - 1):
+        distances[b, k] = distances[k, b] = distances[m - 1, k]
+    nodes[a] = n + step
+    nodes[b], sums[b] = nodes[m - 1], sums[m - 1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from catclust.data.patterns import Patterns
 from catclust.distance.packed import pack
-from catclust.runtime.arrays import FloatArray
+from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import check_cancelled
 from catclust.tree import kernels
 
@@ -67,3 +67,33 @@ def linkage(condensed: FloatArray, weights: FloatArray, method: str) -> FloatArr
 def hamming_tree(patterns: Patterns, method: str = "average") -> FloatArray:
     """The tree of the patterns' Hamming distances, which take 4 bytes a pair. Leaf i is pattern i."""
     return linkage(pack(patterns.codes, patterns.n_levels).condensed(np.float32), patterns.weights, method)
+
+
+def subtree_totals(tree: FloatArray, per_node: FloatArray) -> FloatArray:
+    """For each node, leaves first, the sum of `per_node` over it and all nodes below it."""
+    totals = per_node.astype(np.float64)
+    kernels.add_up(tree, totals)
+    return totals
+
+
+def with_repeats(tree: FloatArray, old_leaves: IntArray) -> FloatArray:
+    """The same tree with a leaf for each entry of `old_leaves`, which names every old leaf at least once.
+
+    The repeats of an old leaf merge first, at height zero.
+
+    >>> with_repeats(np.array([[0.0, 1.0, 0.5, 2.0]]), np.array([1, 0, 1])).tolist()
+    [[0.0, 2.0, 0.0, 2.0], [1.0, 3.0, 0.5, 3.0]]
+    """
+    n = len(old_leaves)
+    order = np.argsort(old_leaves, kind="stable")
+    is_repeat = np.diff(old_leaves[order], prepend=-1) == 0
+    repeats = np.flatnonzero(is_repeat)
+    holders = np.where(is_repeat, n - 1 + np.cumsum(is_repeat), order)  # of a leaf and its earlier equals
+    last_repeats = np.cumsum(np.bincount(old_leaves)) - 1
+    new_nodes = np.concatenate([holders[last_repeats], n + len(repeats) + np.arange(len(tree))])
+    sides = [np.column_stack([holders[repeats - 1], order[repeats]]), new_nodes[tree[:, :2].astype(np.int64)]]
+    expanded = np.zeros((n - 1, 4))
+    expanded[:, :2] = np.sort(np.concatenate(sides), axis=1)
+    expanded[len(repeats) :, 2] = tree[:, 2]
+    expanded[:, 3] = subtree_totals(expanded, np.arange(2 * n - 1) < n)[n:]
+    return expanded

@@ -50,7 +50,7 @@ def subspace_tree(
     require_memory(
         2 * n * n * thread_count() * (1 + inner_ensemble),
         f"A subspace ensemble over {n:,} distinct rows",
-        "Use ensemble or auto, which take any number of rows.",
+        "Lower max_rows, so that it is built on a sample.",
     )
     blocks = None
     if sampling in ("wor", "blocks"):

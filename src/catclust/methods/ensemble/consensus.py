@@ -30,7 +30,7 @@ def dissimilarity(incidence: IntArray, dtype: Any = np.float64) -> FloatArray:
 
     That is the Hamming distance between rows of the incidence matrix; 1 if no member holds both.
     """
-    return pack(incidence, incidence.max(axis=0).astype(np.int64) + 1).condensed(dtype)
+    return pack(incidence, incidence.max(axis=0, initial=0).astype(np.int64) + 1).condensed(dtype)
 
 
 def seeds(rng: np.random.Generator, n_members: int) -> list[int]:

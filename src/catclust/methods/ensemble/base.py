@@ -1,0 +1,88 @@
+"""What the ensemble estimators share: sampling tall tables, and showing what the members said."""
+
+from typing import Any
+
+import numpy as np
+
+from catclust.data.patterns import Patterns
+from catclust.methods.ensemble.consensus import Consensus, dissimilarity
+from catclust.methods.tree_base import TreeClusterer, fitted_tree
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import generator, whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.memory import require_memory
+from catclust.runtime.parallel import workers
+
+MAX_ROWS = 5000
+"""Seconds of work for 200 members, and a sample that holds 25 rows of a group of 0.5%."""
+
+
+class EnsembleClusterer(TreeClusterer):
+    """Base of the estimators that combine many clusterings. A method implements `_combine`."""
+
+    n_members: int
+    max_rows: int | None
+    random_state: Any
+
+    def _combine(
+        self, leaves: Patterns, rng: np.random.Generator, n_members: int, n_clusters: int | None
+    ) -> Consensus:
+        """Run the members and build their common tree."""
+        raise NotImplementedError
+
+    def _grow(self, leaves: Patterns, n_clusters: int | None) -> FloatArray:
+        n_members = whole_number("n_members", self.n_members)
+        tree, self._incidence = self._combine(leaves, generator(self.random_state), n_members, n_clusters)
+        return tree
+
+    def _sample(self, patterns: Patterns, n_clusters: int | None) -> tuple[IntArray, Patterns]:
+        if self.max_rows is None or len(patterns) <= whole_number(
+            "max_rows, unless None,", self.max_rows, 10
+        ):
+            return super()._sample(patterns, n_clusters)
+        positions, weights = patterns.draw(self.max_rows, generator(self.random_state).spawn(1)[0])
+        if len(positions) < (n_clusters or 1):
+            raise CatclustError(
+                f"Cannot make {n_clusters or 1:,} clusters from {len(positions):,} sampled rows. "
+                f"Raise max_rows, which is {self.max_rows:,}, or lower n_clusters (-k)."
+            )
+        self.notes_.append(
+            f"The tree was built on a random sample of {len(positions):,} of the {len(patterns):,} distinct "
+            "rows (max_rows sets its size). Every other row joined the cluster of the nearest sampled row."
+        )
+        return positions, patterns.take(positions, weights)
+
+    def incidence_matrix(self, rows: Any = None) -> IntArray:
+        """The cluster that each member gave each row (equation 4), shape (n_rows, n_members).
+
+        -1 is a row that the member did not hold. A row outside a sample has the entries of the nearest
+        sampled row.
+
+        Parameters
+        ----------
+        rows : positions, mask or slice, optional
+            Some of the input rows; all by default.
+        """
+        row_leaves = fitted_tree(self).row_leaves
+        try:
+            leaves = row_leaves if rows is None else row_leaves[rows].ravel()
+        except IndexError as error:
+            raise CatclustError(
+                f"rows must choose among the {len(row_leaves):,} input rows ({error})."
+            ) from None
+        require_memory(
+            len(leaves) * self._incidence[0].nbytes,
+            f"The incidence matrix of {len(leaves):,} rows",
+            "Ask for some of the rows.",
+        )
+        incidence = self._incidence[leaves]
+        incidence[leaves < 0] = -1
+        return incidence
+
+    def dissimilarity(self, rows: Any = None) -> FloatArray:
+        """The share of members that part two rows, of those that hold both (equation 6); 1 if none does.
+
+        Condensed like `catclust.hamming`, so it takes 4 n_rows^2 bytes. `rows` is as for `incidence_matrix`.
+        """
+        with workers(self.n_jobs):
+            return dissimilarity(self.incidence_matrix(rows))

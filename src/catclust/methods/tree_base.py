@@ -1,0 +1,139 @@
+"""What the estimators that cut a tree share: the choice of k, the cut, and the way back to input rows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import check_is_fitted
+
+from catclust.data.patterns import DistinctRows, Patterns
+from catclust.methods.assignment import Assignment, Rule, largest_first, new_numbers
+from catclust.methods.base import CategoricalClusterer, requested_clusters
+from catclust.methods.neighbours import NeighbourRule
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import number, one_of, whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.progress import stage
+from catclust.tree.cut import MIN_SHARE, cut_large, gaps
+from catclust.tree.linkage import LINKAGES, with_repeats
+
+
+@dataclass(frozen=True, eq=False)
+class FittedTree:
+    """A tree over distinct rows, and all that is needed to cut it again."""
+
+    tree: FloatArray
+    leaves: Patterns
+    min_share: float
+    row_leaves: IntArray  # (n_rows,): each row's own or nearest leaf; -1 if it is empty or of weight zero
+    leaf_totals: FloatArray  # the weight of all the rows that go with each leaf
+
+    def labels(self, n_clusters: int) -> IntArray:
+        """The cluster of each leaf."""
+        return cut_large(self.tree, self.leaves, n_clusters, self.min_share)
+
+
+class TreeClusterer(CategoricalClusterer):
+    """Base of the estimators that cut a tree. A method implements `_grow`.
+
+    Attributes
+    ----------
+    linkage_matrix_ : array of shape (n_leaves - 1, 4)
+        The tree, in SciPy's format. Equal rows merge at height zero.
+    leaves_ : array of shape (n_leaves,)
+        The input row of each leaf, ascending: all rows but empty ones, those of weight zero and those
+        outside a sample.
+    """
+
+    n_clusters: int | str
+    linkage: str
+    min_share: float | str
+
+    def _grow(self, leaves: Patterns, n_clusters: int | None) -> FloatArray:
+        """The tree whose leaf i is pattern i. `n_clusters` is None if it is still to be chosen."""
+        raise NotImplementedError
+
+    def _sample(self, patterns: Patterns, n_clusters: int | None) -> tuple[IntArray, Patterns]:
+        """The positions of the patterns that become leaves, and those patterns."""
+        return np.arange(len(patterns)), patterns
+
+    def _gaps(self, tree: FloatArray, leaves: Patterns, min_share: float) -> FloatArray:
+        """The evidence for 2, 3, ... clusters."""
+        return gaps(tree, leaves.weights, min_share)
+
+    def _rule_of(self, leaves: Patterns, labels: IntArray) -> Rule:
+        """How new rows are labelled."""
+        return NeighbourRule(leaves.codes, labels)
+
+    def _fit(self, rows: DistinctRows) -> tuple[Assignment, Rule]:
+        n_clusters = requested_clusters(self.n_clusters, rows.patterns)
+        one_of("linkage", self.linkage, LINKAGES)
+        min_share = self._checked_min_share()
+        sampled, leaves = self._sample(rows.patterns, n_clusters)
+        tree = self._grow(leaves, n_clusters)
+        if n_clusters is None:
+            n_clusters = self._choose_n_clusters(self._gaps(tree, leaves, min_share))
+
+        pattern_leaves = _nearest_leaves(rows.patterns, leaves)
+        row_leaves = np.append(pattern_leaves, -1)[rows.row_patterns]
+        leaf_totals = np.bincount(pattern_leaves, rows.patterns.weights)
+        self._fitted_tree = FittedTree(tree, leaves, min_share, row_leaves, leaf_totals)
+        self.leaves_ = np.flatnonzero(np.isin(rows.row_patterns, sampled))
+        self.linkage_matrix_ = with_repeats(tree, row_leaves[self.leaves_])
+        labels = self._fitted_tree.labels(n_clusters)
+        return Assignment.of_members(labels[pattern_leaves]), self._rule_of(leaves, labels)
+
+    def _checked_min_share(self) -> float:
+        if isinstance(self.min_share, str) and self.min_share == "auto":
+            return 0.0 if self.linkage == "ward" else MIN_SHARE  # Ward's heights already weigh size
+        return number('min_share, unless "auto",', self.min_share, 0.0, 0.5)
+
+    def _choose_n_clusters(self, scores: FloatArray) -> int:
+        if not scores.any():
+            self.notes_.append("The tree has no gap between its merge heights, so all rows are one cluster.")
+            return 1
+        self.evidence_ = pd.DataFrame({"n_clusters": np.arange(len(scores)) + 2, "score": scores})
+        self.notes_.append(
+            "The number of clusters comes from the largest gap between merge heights, which does not test "
+            "whether there are groups at all. The auto method does."
+        )
+        return int(scores.argmax()) + 2
+
+
+def recut(model: Any, n_clusters: int) -> IntArray:
+    """The cluster of each input row when a fitted model's tree is cut into `n_clusters` by the same rule.
+
+    Clusters are numbered largest first. Empty rows and those of weight zero get -1. The most that can be
+    asked for is `most_clusters`.
+    """
+    count, most = whole_number("n_clusters", n_clusters), most_clusters(model)
+    if count > most:
+        raise CatclustError(f"Cannot make {count:,} clusters from a tree of {most:,} distinct rows.")
+    fitted = fitted_tree(model)
+    labels = fitted.labels(count)
+    numbers = new_numbers(largest_first(labels, fitted.leaf_totals, count))
+    return numbers[np.append(labels, -1)[fitted.row_leaves]]
+
+
+def most_clusters(model: Any) -> int:
+    """The number of distinct rows in a fitted model's tree."""
+    return len(fitted_tree(model).leaves)
+
+
+def fitted_tree(model: Any) -> FittedTree:
+    """The tree of a fitted model."""
+    check_is_fitted(model)
+    if not hasattr(model, "_fitted_tree"):
+        raise CatclustError(
+            "This model holds no tree: its method builds none, or it was loaded from a file. "
+            "Fit a hierarchical or ensemble method to get one."
+        )
+    return model._fitted_tree
+
+
+def _nearest_leaves(patterns: Patterns, leaves: Patterns) -> IntArray:
+    if len(leaves) == len(patterns):
+        return np.arange(len(leaves))
+    with stage("Labelling all rows"):
+        return NeighbourRule(leaves.codes, np.arange(len(leaves))).assign(patterns).nearest

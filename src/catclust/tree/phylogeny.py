@@ -1,0 +1,73 @@
+"""Neighbour joining (Saitou and Nei 1987), the phylogenetic tree that Amiri et al. compare with."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catclust.data.patterns import merge_repeats
+from catclust.data.table import as_table
+from catclust.distance.packed import pack
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.memory import require_memory
+from catclust.runtime.parallel import check_cancelled, workers
+from catclust.runtime.progress import stage
+from catclust.tree import kernels
+from catclust.tree.newick import newick_of_branches
+
+
+class Phylogeny(NamedTuple):
+    """A tree with branch lengths. Nodes 0 to n_rows - 1 are the rows; the last node is the root.
+
+    Attributes
+    ----------
+    children : integer array of shape (n_rows - 1, 2)
+        The two nodes that node ``n_rows + t`` joins, as in a linkage matrix.
+    lengths : array of shape (2 * n_rows - 1,)
+        The length of the branch above each node.
+    ids : sequence
+        The name of each row.
+    """
+
+    children: IntArray
+    lengths: FloatArray
+    ids: Sequence[Any]
+
+    def newick(self) -> str:
+        """The tree as Newick text."""
+        return newick_of_branches(self.children, self.lengths, self.ids)
+
+
+def neighbour_joining(data: Any, *, missing: str = "ignore", n_jobs: int | None = None) -> Phylogeny:
+    """The neighbour-joining tree of the rows' Hamming distances. Takes O(n_rows^3) time.
+
+    The method finds no root: the one given halves the last branch. A length can be negative where the
+    distances fit no tree. Ties are settled on the rows in canonical order, so not by their order in `data`.
+
+    Parameters
+    ----------
+    data, missing, n_jobs
+        As for `catclust.hamming`.
+
+    Examples
+    --------
+    >>> neighbour_joining([list("AAAA"), list("AAAC"), list("GGAA"), list("GGTA")]).newick()
+    '(((0:0,1:0.25):0.5,3:0.25):0,2:0);'
+    """
+    table = as_table(data, missing=missing)
+    n = table.n_rows
+    require_memory(
+        8 * n * n, f"Neighbour joining of {n:,} rows", "Use fewer rows, or the tree of the ensemble method."
+    )
+    nodes = np.argsort(merge_repeats(table.codes, table.levels.counts)[1], kind="stable")
+    with workers(n_jobs):
+        distances = pack(table.codes, table.levels.counts).take(nodes).between(np.arange(n))
+    np.fill_diagonal(distances, 0)  # an empty row is at distance 1 even from itself
+    sums = distances.sum(axis=1)
+    children, lengths = np.empty((n - 1, 2), np.int64), np.zeros(2 * n - 1)
+    with stage("Joining neighbours", n - 1) as advance:
+        for step in range(n - 1):
+            check_cancelled()
+            kernels.join_neighbours(distances, sums, nodes, step, children, lengths)
+            advance(1)
+    return Phylogeny(children, lengths, table.ids)
