@@ -29,6 +29,20 @@ def test_equals_scipy_across_blocks_and_many_levels(n_jobs):
     np.testing.assert_allclose(catclust.hamming(rows, n_jobs=n_jobs), pdist(rows, "hamming"))
 
 
+@pytest.mark.parametrize("missing", [0, 0.3])
+@pytest.mark.parametrize("most_levels", [2, 4, 9])
+def test_a_wide_table_equals_the_definition(missing, most_levels):
+    rng = np.random.default_rng(0)
+    codes = rng.integers(rng.integers(1, most_levels + 1, size=40_000), size=(6, 40_000)).astype(np.int8)
+    codes[1:][rng.random((5, 40_000)) < missing] = -1
+    chosen = rng.random(40_000) < 0.5
+    packed = pack(codes, codes.max(axis=0) + 1).subspace(chosen)
+    expected = squareform(naive.condensed(codes[:, chosen]))
+    np.testing.assert_array_equal(squareform(packed.condensed()), expected)
+    np.testing.assert_array_equal(packed.between([5, 0], 1, 4), expected[[5, 0], 1:4])
+    np.testing.assert_array_equal(packed.take([4, 2, 3]).condensed(), expected[[4, 4, 2], [2, 3, 3]])
+
+
 def test_rows_with_nothing_to_compare_are_farthest():
     assert catclust.hamming([["a", None], [None, "b"]]).tolist() == [1.0]
 

@@ -1,5 +1,7 @@
 """Passes over all cells of a table."""
 
+import numpy as np
+
 from catclust.runtime.arrays import Array, BoolArray, FloatArray, IntArray
 from catclust.runtime.jit import kernel
 
@@ -24,6 +26,18 @@ def small_whole_numbers(values: Array, codes: IntArray) -> int:
 @kernel
 def mark_used(codes: IntArray, offsets: IntArray, used: BoolArray) -> None:
     """Mark each level that occurs."""
+    most_levels = 0
+    for j in range(codes.shape[1]):
+        most_levels = max(most_levels, offsets[j + 1] - offsets[j])
+    if most_levels <= 60:  # one bit per code, -2 and -1 included, which vector instructions can set
+        bits = np.zeros(codes.shape[1], np.int64)
+        for i in range(codes.shape[0]):
+            for j in range(codes.shape[1]):
+                bits[j] |= 1 << (codes[i, j] + 2)
+        for j in range(codes.shape[1]):
+            for code in range(offsets[j + 1] - offsets[j]):
+                used[offsets[j] + code] |= (bits[j] >> (code + 2)) & 1 == 1
+        return
     for i in range(codes.shape[0]):
         for j in range(codes.shape[1]):
             if codes[i, j] >= 0:

@@ -5,6 +5,17 @@ import numpy as np
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.jit import kernel, popcount
 
+_GATHER_BITS = np.uint64(0x0102040810204080)  # multiplying by it moves eight 0/1 bytes into the top byte
+_CHUNK = 512  # words of a wide row that are compared at a time, so that many rows fit in the cache
+
+
+@kernel
+def pack_flags(flags: IntArray, out: IntArray) -> None:
+    """Fill the words of `out` with one bit for each byte of `flags`, which are 0 or 1."""
+    eights, out_bytes = flags.view(np.uint64), out.view(np.uint8)
+    for k in range(len(out_bytes)):
+        out_bytes[k] = (eights[k] * _GATHER_BITS) >> np.uint64(56)
+
 
 @kernel
 def pack_rows(
@@ -17,27 +28,35 @@ def pack_rows(
     start: int,
     stop: int,
 ) -> None:
-    """Fill `planes` and `observed` for rows `start` to `stop`."""
-    word_codes = np.empty(64, np.int64)
+    """Fill rows `start` to `stop` of `planes` and `observed`, whose first axis here runs over rows."""
+    n = len(columns)
+    stored, flags = np.empty(n, np.int32), np.zeros((n + 63) // 64 * 64, np.uint8)
     for i in range(start, stop):
         row = codes[i]
-        for word in range(len(plane_starts) - 1):
-            first = word * 64
-            n_bits = min(64, len(columns) - first)
-            seen = np.uint64(0)
-            for bit in range(n_bits):
-                column = np.uint64(columns[first + bit])
-                code = row[column]
-                seen |= np.uint64(code != -1) << np.uint64(bit)
-                word_codes[bit] = unseen_codes[column] if code == -2 else code
-            if observed.shape[0]:
-                observed[word, i] = seen
-            for plane in range(plane_starts[word], plane_starts[word + 1]):
-                shift = plane - plane_starts[word]
-                bits = np.uint64(0)
-                for bit in range(n_bits):
-                    bits |= np.uint64((word_codes[bit] >> shift) & 1) << np.uint64(bit)
-                planes[plane, i] = bits
+        for k in range(n):
+            stored[k] = row[np.uint64(columns[k])]
+        if observed.shape[1]:
+            for k in range(n):
+                flags[k] = stored[k] != -1
+            pack_flags(flags, observed[i])
+        for k in range(n):
+            unseen = unseen_codes[k]
+            stored[k] = unseen if stored[k] == -2 else stored[k]
+        for plane in range(len(plane_starts) - 1):
+            first, last = plane_starts[plane], plane_starts[plane + 1]
+            bit = np.int32(1 << plane)
+            for k in range(min(n, 64 * (last - first))):
+                flags[k] = (stored[k] & bit) != 0
+            pack_flags(flags, planes[i, first:last])
+
+
+@kernel
+def planes_of_word(plane_starts: IntArray, word: int) -> int:
+    """How many planes cover `word`."""
+    n_planes = 0
+    for plane in range(len(plane_starts) - 1):
+        n_planes += word < plane_starts[plane + 1] - plane_starts[plane]
+    return n_planes
 
 
 @kernel
@@ -63,17 +82,18 @@ def count_mismatches(
     has_missing = observed.shape[0] > 0
     for word in range(len(mask)):
         active = mask[word] & observed[word, row] if has_missing else mask[word]
-        first, last = plane_starts[word], plane_starts[word + 1]
         if active == 0:
             continue
-        if last - first == 1 and not has_missing:
-            own, others = planes[first, row], planes[first, start:stop]
+        n_planes = planes_of_word(plane_starts, word)
+        if n_planes == 1 and not has_missing:
+            own, others = planes[word, row], planes[word, start:stop]
             for k in range(n):
                 mismatches[k] += np.uint64(popcount((own ^ others[k]) & active))
             continue
         differing[:] = 0
-        for plane in range(first, last):
-            own, others = planes[plane, row], planes[plane, start:stop]
+        for plane in range(n_planes):
+            line = planes[plane_starts[plane] + word]
+            own, others = line[row], line[start:stop]
             for k in range(n):
                 differing[k] |= own ^ others[k]
         if has_missing:
@@ -147,3 +167,79 @@ def fill_rectangle(
         distances_from(
             planes, observed, plane_starts, mask, n_always_compared, rows[i], start, scratch, out[i]
         )
+
+
+@kernel
+def count_along_rows(
+    planes: IntArray,
+    observed: IntArray,
+    plane_starts: IntArray,
+    mask: IntArray,
+    rows: IntArray,
+    starts: IntArray,
+    stop: int,
+    counts: IntArray,
+) -> None:
+    """For a wide table, whose first axis here runs over rows: compare ``rows[i]`` with ``starts[i]:stop``.
+
+    ``counts[0, i, other - stop]`` gets the mismatches, and ``counts[1]`` the packed columns that both rows
+    have, where the table has missing cells.
+    """
+    # Indices are unsigned, as the test for negative ones would keep the loops from being vectorised.
+    differing = np.zeros(_CHUNK, np.uint64)
+    word = 0
+    while word < len(mask):
+        n_planes = planes_of_word(plane_starts, word)
+        end = len(mask) if n_planes == 0 else plane_starts[n_planes] - plane_starts[n_planes - 1]
+        size = np.uint64(min(_CHUNK, end - word))  # of a run of words with the same number of planes
+        low, high = np.uint64(word), np.uint64(plane_starts[max(0, n_planes - 1)] + word)
+        for i in range(len(rows)):
+            row = rows[i]
+            for other in range(starts[i], stop):
+                mismatches, compared = 0, 0
+                if 0 < n_planes <= 2 and observed.shape[1] == 0:  # complete genotypes or bases: one pass
+                    for k in range(size):
+                        bits = planes[row, low + k] ^ planes[other, low + k]
+                        bits |= planes[row, high + k] ^ planes[other, high + k]
+                        mismatches += popcount(bits & mask[low + k])
+                else:
+                    for plane in range(n_planes):
+                        at = np.uint64(plane_starts[plane] + word)
+                        for k in range(size):
+                            differing[k] |= planes[row, at + k] ^ planes[other, at + k]
+                    for k in range(size):
+                        both = mask[low + k]
+                        if observed.shape[1]:
+                            both &= observed[row, low + k] & observed[other, low + k]
+                            compared += popcount(both)
+                        mismatches += popcount(differing[k] & both)
+                        differing[k] = 0
+                counts[0, i, other - stop] += mismatches
+                counts[1, i, other - stop] += compared
+        word += np.int64(size)
+
+
+@kernel
+def fill_wide(
+    planes: IntArray,
+    observed: IntArray,
+    plane_starts: IntArray,
+    mask: IntArray,
+    n_always_compared: int,
+    rows: IntArray,
+    starts: IntArray,
+    stop: int,
+    out: FloatArray,
+) -> None:
+    """For a wide table: the distances from each ``rows[i]`` to rows ``starts[i]:stop``, one after another.
+
+    `starts` does not fall.
+    """
+    counts = np.zeros((2, len(rows), stop - starts[0]), np.int64)
+    count_along_rows(planes, observed, plane_starts, mask, rows, starts, stop, counts)
+    position = 0
+    for i in range(len(rows)):
+        for other in range(starts[i] - stop, 0):
+            compared = counts[1, i, other] + n_always_compared
+            out[position] = counts[0, i, other] / compared if compared > 0 else 1.0
+            position += 1

@@ -11,19 +11,22 @@ from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import for_blocks
 
+_WIDE = 64  # words from which a row is long enough to fill vector instructions
+
 
 @dataclass(frozen=True, eq=False)
 class Packed:
     """A table's codes as bit planes: two cells differ if any plane differs.
 
     Columns are ordered by their number of levels, so that each word has only the planes it needs. A
-    constant column needs none, and if it is also complete it is not stored, only counted. Rows run along
-    the last axis, so one row is compared with many in vector instructions.
+    constant column needs none, and if it is also complete it is not stored, only counted. Vector instructions
+    run along whichever way is long: in a narrow table one row is compared with many at once, so the arrays
+    are in C order, and in a wide table two rows are compared on many words, so they are in Fortran order.
     """
 
-    planes: IntArray  # uint64 (n_planes, n_rows); word w has planes plane_starts[w]:plane_starts[w + 1]
+    planes: IntArray  # uint64 (n_lines, n_rows); plane p of word w is line plane_starts[p] + w
     observed: IntArray  # uint64 (n_words, n_rows), or (0, n_rows) if no cell is missing
-    plane_starts: IntArray
+    plane_starts: IntArray  # plane p covers the first plane_starts[p + 1] - plane_starts[p] words
     columns: IntArray  # the table's column at each bit
     mask: IntArray  # uint64 (n_words,): the bits that take part
     n_always_compared: int  # columns that take part and that `observed` does not count
@@ -31,19 +34,15 @@ class Packed:
     def __len__(self) -> int:
         return self.planes.shape[1]
 
-    @property
-    def arrays(self) -> tuple[IntArray, IntArray, IntArray, IntArray, int]:
-        """The leading arguments of the kernels."""
-        return self.planes, self.observed, self.plane_starts, self.mask, self.n_always_compared
-
     def take(self, rows: IntArray) -> "Packed":
         """Some of the rows."""
-        return replace(self, planes=self.planes.take(rows, axis=1), observed=self.observed.take(rows, axis=1))
+        planes, observed = (_laid_out(bits.T[rows], self._is_wide) for bits in (self.planes, self.observed))
+        return replace(self, planes=planes, observed=observed)
 
     def subspace(self, chosen: BoolArray) -> "Packed":
         """The same bits, compared only on the table's columns marked in `chosen`. Nothing is copied."""
         bits = np.zeros(len(self.mask) * 64, dtype=bool)
-        bits[: len(self.columns)] = chosen[self.columns]
+        bits[: len(self.columns)] = chosen.take(self.columns)
         n_counted = np.count_nonzero(bits) if len(self.observed) else 0
         mask = np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
         return replace(self, mask=mask, n_always_compared=int(np.count_nonzero(chosen) - n_counted))
@@ -58,46 +57,70 @@ class Packed:
             "Use fewer rows, or a method that needs no such matrix: auto, forward, ensemble or kmodes.",
         )
         out = np.empty(n_pairs, dtype)
-        for_blocks(
-            lambda start, stop: kernels.fill_condensed(*self.arrays, start, stop, out), n, self._cost(n)
-        )
+
+        def fill(start: int, stop: int) -> None:
+            if self._is_wide:
+                rows = np.arange(start, stop)
+                kernels.fill_wide(*self._arrays, rows, rows + 1, n, out[start * (2 * n - start - 1) // 2 :])
+            else:
+                kernels.fill_condensed(*self._arrays, start, stop, out)
+
+        for_blocks(fill, n, self._cost(n))
         return out
 
     def between(self, rows: IntArray, start: int = 0, stop: int | None = None) -> FloatArray:
         """Distances from each of `rows` to rows `start` to `stop`, shape (len(rows), stop - start)."""
-        rows = np.asarray(rows, dtype=np.int64)
-        out = np.empty((len(rows), (len(self) if stop is None else stop) - start))
-        for_blocks(
-            lambda first, last: kernels.fill_rectangle(
-                *self.arrays, rows[first:last], start, out[first:last]
-            ),
-            len(rows),
-            self._cost(out.shape[1]),
-        )
+        rows, end = np.asarray(rows, dtype=np.int64), len(self) if stop is None else stop
+        out = np.empty((len(rows), end - start))
+
+        def fill(first: int, last: int) -> None:
+            if self._is_wide:
+                starts = np.full(last - first, start)
+                kernels.fill_wide(*self._arrays, rows[first:last], starts, end, out[first:last].ravel())
+            else:
+                kernels.fill_rectangle(*self._arrays, rows[first:last], start, out[first:last])
+
+        for_blocks(fill, len(rows), self._cost(end - start))
         return out
 
+    @property
+    def _is_wide(self) -> bool:
+        return len(self.mask) >= _WIDE
+
+    @property
+    def _arrays(self) -> tuple[IntArray, IntArray, IntArray, IntArray, int]:
+        """The leading arguments of the kernels, all in C order."""
+        planes, observed = (bits.T if self._is_wide else bits for bits in (self.planes, self.observed))
+        return planes, observed, self.plane_starts, self.mask, self.n_always_compared
+
     def _cost(self, n_others: int) -> float:
-        return n_others * (2 + (len(self.planes) + len(self.observed)) / 4)
+        return n_others * (2 + (len(self.planes) + len(self.observed)) / (16 if self._is_wide else 4))
 
 
 def pack(codes: IntArray, n_levels: IntArray) -> Packed:
     """Pack rows of codes. An unseen cell (-2) differs from every level."""
     n_rows, n_columns = codes.shape
     lowest = codes.min(axis=0, initial=0)
-    n_planes = np.ceil(np.log2(np.maximum(n_levels + (lowest == UNSEEN), 1))).astype(np.int64)
+    n_planes = np.ceil(np.log2(np.maximum(n_levels + (lowest == UNSEEN), 1))).astype(np.int8)
     has_missing = lowest.min() == MISSING or (lowest.min() == UNSEEN and bool((codes == MISSING).any()))
     stored = np.flatnonzero((n_planes > 0) | (lowest < 0))
     columns = stored[np.argsort(-n_planes[stored], kind="stable")]
-    plane_starts = offsets_of(n_planes[columns[::64]])
-    n_words = len(plane_starts) - 1
-    planes = np.empty((plane_starts[-1], n_rows), np.uint64)
-    observed = np.empty((n_words if has_missing else 0, n_rows), np.uint64)
+    word_planes = n_planes[columns[::64]]
+    plane_starts = offsets_of((word_planes > np.arange(n_planes.max())[:, None]).sum(axis=1))
+    n_words = len(word_planes)
+    planes = np.empty((n_rows, plane_starts[-1]), np.uint64)
+    observed = np.empty((n_rows, n_words if has_missing else 0), np.uint64)
+    layout = (columns.astype(np.int32), n_levels[columns].astype(np.int32), plane_starts)
     for_blocks(
-        lambda start, stop: kernels.pack_rows(
-            codes, columns, n_levels, plane_starts, planes, observed, start, stop
-        ),
+        lambda start, stop: kernels.pack_rows(codes, *layout, planes, observed, start, stop),
         n_rows,
-        4 * len(columns),
+        50 + 2 * len(columns),
     )
-    unmasked = Packed(planes, observed, plane_starts, columns, np.zeros(n_words, np.uint64), 0)
+    bits = (_laid_out(planes, n_words >= _WIDE), _laid_out(observed, n_words >= _WIDE))
+    unmasked = Packed(*bits, plane_starts, columns, np.zeros(n_words, np.uint64), 0)
     return unmasked.subspace(np.ones(n_columns, dtype=bool))
+
+
+def _laid_out(by_row: IntArray, is_wide: bool) -> IntArray:
+    """An array of shape (n_rows, n_lines) in the form that `Packed` keeps."""
+    return np.asfortranarray(by_row.T) if is_wide else np.ascontiguousarray(by_row.T)

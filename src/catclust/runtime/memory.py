@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from catclust.runtime.errors import CatclustError, TooLargeError
@@ -20,13 +21,18 @@ def memory_limit() -> float:
             raise CatclustError(
                 f"{_LIMIT_VARIABLE} must be a number of gigabytes; got {setting!r}."
             ) from None
+    return _machine_memory() / 2
+
+
+@cache  # every member of an ensemble asks
+def _machine_memory() -> float:
     total = _ASSUMED_BYTES
     with suppress(AttributeError, ValueError, OSError):
         total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     for path in _CONTAINER_LIMITS:
         with suppress(ValueError, OSError):
             total = min(total, int(Path(path).read_text()))
-    return total / 2
+    return total
 
 
 def require_memory(n_bytes: float, work: str, alternative: str) -> None:

@@ -34,22 +34,34 @@ def first_smallest(keys: IntArray, floors: IntArray) -> int:
 
 
 @kernel
-def distance_to_union(
-    method: int, to_a: float, to_b: float, between: float, weight_a: float, weight_b: float, weight: float
-) -> float:
-    """The Lance-Williams update, for a third cluster of the given `weight`.
+def unite(
+    method: int,
+    to_a: FloatArray,
+    to_b: FloatArray,
+    weights: FloatArray,
+    between: float,
+    weight_a: float,
+    weight_b: float,
+) -> None:
+    """The Lance-Williams update: `to_a` becomes the distances from clusters of `weights` to a and b as one.
 
-    Written so that rounding neither breaks a tie nor gives less than the smaller of `to_a` and `to_b`.
+    Written so that rounding neither breaks a tie nor gives less than the smaller of the two distances.
     """
-    nearer = min(to_a, to_b)
     if method == SINGLE:
-        return nearer
-    if method == COMPLETE:
-        return max(to_a, to_b)
-    if method == AVERAGE:
-        return max(nearer, to_a + (to_b - to_a) * (weight_b / (weight_a + weight_b)))
-    excess = (weight_a + weight) * (to_a - between) + (weight_b + weight) * (to_b - between)
-    return max(nearer, between + excess / (weight_a + weight_b + weight))
+        for k in range(len(to_a)):
+            to_a[k] = min(to_a[k], to_b[k])
+    elif method == COMPLETE:
+        for k in range(len(to_a)):
+            to_a[k] = max(to_a[k], to_b[k])
+    elif method == AVERAGE:
+        share = weight_b / (weight_a + weight_b)
+        for k in range(len(to_a)):
+            to_a[k] = max(min(to_a[k], to_b[k]), to_a[k] + (to_b[k] - to_a[k]) * share)
+    else:
+        for k in range(len(to_a)):
+            excess = (weight_a + weights[k]) * (to_a[k] - between)
+            excess += (weight_b + weights[k]) * (to_b[k] - between)
+            to_a[k] = max(min(to_a[k], to_b[k]), between + excess / (weight_a + weight_b + weights[k]))
 
 
 @kernel
@@ -65,6 +77,16 @@ def weigh_for_ward(distances: FloatArray, weights: FloatArray) -> None:
 
 
 @kernel
+def count_below(ascending: IntArray, n: int, value: int) -> int:
+    """How many of the first `n` entries are less than `value`."""
+    low, high = 0, n
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if ascending[middle] < value else (low, middle)
+    return low
+
+
+@kernel
 def merge_closest(
     distances: FloatArray,
     keys: IntArray,
@@ -74,6 +96,8 @@ def merge_closest(
     weights: FloatArray,
     active: IntArray,
     nodes: IntArray,
+    rows: IntArray,
+    columns: FloatArray,
     method: int,
     start: int,
     stop: int,
@@ -81,43 +105,43 @@ def merge_closest(
 ) -> None:
     """Fill rows `start` to `stop` of `tree`. `keys` is `distances` seen as integers.
 
+    The pair (a, k) with a < k is at ``rows[a] + k``, and `columns` is scratch of shape (2, n).
     A cluster lives in the slot of its first leaf; `active` lists the slots in use, `floors` hides the rest
     and `nodes` has their node numbers. ``bounds[a]`` is at most the key of slot a to any later slot. No
     merge lowers a distance, so a bound is only brought up to date when it is the smallest.
     """
     n = len(weights)
+    to_a, to_b = columns[0], columns[1]
     for step in range(start, stop):
         while True:
             a = first_smallest(bounds, floors[: n - 1])
-            row_a = a * (2 * n - a - 3) // 2 - 1  # the pair (a, k) is at row_a + k
-            b = a + 1 + first_smallest(keys[row_a + a + 1 : row_a + n], floors[a + 1 :])
-            key = max(keys[row_a + b], floors[b])
+            b = a + 1 + first_smallest(keys[rows[a] + a + 1 : rows[a] + n], floors[a + 1 :])
+            key = max(keys[rows[a] + b], floors[b])
             if key <= bounds[a]:
                 break
             bounds[a] = key
-        between, weight_a, weight_b = distances[row_a + b], weights[a], weights[b]
+        between, weight_a, weight_b = distances[rows[a] + b], weights[a], weights[b]
 
-        position = 0
-        while active[position] < b:
-            k = active[position]
-            position += 1
-            if k != a:
-                row_k = k * (2 * n - k - 3) // 2 - 1
-                with_a, with_b = np.uint64(row_k + a if k < a else row_a + k), np.uint64(row_k + b)
-                distances[with_a] = distance_to_union(
-                    method, distances[with_a], distances[with_b], between, weight_a, weight_b, weights[k]
-                )
-        row_b = b * (2 * n - b - 3) // 2 - 1
-        to_a, to_b = distances[row_a + b + 1 : row_a + n], distances[row_b + b + 1 : row_b + n]
-        later_weights = weights[b + 1 :]
-        for k in range(len(to_a)):  # hidden slots too: it is quicker than skipping them
-            to_a[k] = distance_to_union(
-                method, to_a[k], to_b[k], between, weight_a, weight_b, later_weights[k]
-            )
+        # Columns are copied out in loops that do nothing else, so that many cache misses overlap.
+        n_before_a, n_before_b = count_below(active, n - step, a), count_below(active, n - step, b)
+        for position in range(n_before_a):
+            k = np.uint64(active[position])
+            to_a[k] = distances[np.uint64(rows[k] + a)]
+        for position in range(n_before_b):
+            k = np.uint64(active[position])
+            to_b[k] = distances[np.uint64(rows[k] + b)]
+        # Hidden slots are updated too: it is quicker than skipping them.
+        row_a, row_b = distances[rows[a] + a + 1 : rows[a] + n], distances[rows[b] + b + 1 : rows[b] + n]
+        unite(method, to_a[:a], to_b, weights, between, weight_a, weight_b)
+        unite(method, row_a[: b - a - 1], to_b[a + 1 :], weights[a + 1 :], between, weight_a, weight_b)
+        unite(method, row_a[b - a :], row_b, weights[b + 1 :], between, weight_a, weight_b)
+        for position in range(n_before_a):
+            k = np.uint64(active[position])
+            distances[np.uint64(rows[k] + a)] = to_a[k]
 
-        later = active[position : n - step]
-        for k in range(len(later) - 1):
-            later[k] = later[k + 1]
+        later = active[n_before_b : n - step]
+        for position in range(len(later) - 1):
+            later[position] = later[position + 1]
         tree[step, 0], tree[step, 1] = min(nodes[a], nodes[b]), max(nodes[a], nodes[b])
         tree[step, 2], tree[step, 3] = between, 0
         for node in (nodes[a], nodes[b]):

@@ -53,7 +53,9 @@ def linkage(condensed: FloatArray, weights: FloatArray, method: str) -> FloatArr
         kernels.weigh_for_ward(distances, weights)
     keys = distances.view(f"i{distances.itemsize}")
     bounds, floors = np.zeros(n - 1, keys.dtype), np.zeros(n, keys.dtype)
-    state = (distances, keys, bounds, floors, np.iinfo(keys.dtype).max, weights, np.arange(n), np.arange(n))
+    active, nodes = np.arange(n), np.arange(n)
+    rows, columns = active * (2 * n - active - 3) // 2 - 1, np.zeros((2, n), distances.dtype)
+    state = (distances, keys, bounds, floors, np.iinfo(keys.dtype).max, weights, active, nodes, rows, columns)
     tree = np.empty((n - 1, 4))
     batch = max(1, _UPDATES_PER_CALL // n)
     for start in range(0, n - 1, batch):
