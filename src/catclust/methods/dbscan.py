@@ -1,0 +1,169 @@
+"""DBSCAN under the Hamming distance."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from catclust.data.patterns import DistinctRows, Patterns
+from catclust.distance.packed import Packed, pack
+from catclust.methods.assignment import Assignment
+from catclust.methods.base import CategoricalClusterer
+from catclust.methods.latent_class.criteria import partition_criteria
+from catclust.methods.neighbours import NeighbourRule
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import number, whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.memory import require_memory
+from catclust.runtime.parallel import run_tasks
+
+_CORE_SHARES = (
+    0.1,
+    0.25,
+    0.4,
+    0.55,
+    0.7,
+    0.85,
+    0.95,
+)  # "auto" tries the radii that make these shares of rows core rows
+_MOST_CLUSTERS = 100  # "auto" passes over a setting that shatters the table further
+_BYTES_PER_PAIR = 64  # with scikit-learn's copies
+_ROUNDING = 1e-9  # a pair exactly at the radius are neighbours
+
+
+class _Setting(NamedTuple):
+    radius: float
+    min_samples: int
+
+
+class HammingDBSCAN(CategoricalClusterer):
+    """DBSCAN (Ester et al. 1996): clusters are chains of rows that have many neighbours.
+
+    A *core* row has `min_samples` rows within `radius`, itself included. Any other row joins the cluster of
+    its nearest core row (of equally near ones, the first in canonical order), or is an outlier if none is
+    within `radius`. Time is quadratic in the distinct rows, and memory linear in the pairs of neighbours.
+
+    Parameters
+    ----------
+    radius : float from 0 to 1, or "auto"
+        A share of the compared columns. "auto" tries radii that make from 10% to 95% of the rows core rows.
+    min_samples : int or "auto"
+        "auto" tries log2(n), sqrt(n) and 3 sqrt(n) for n rows. Among the settings tried, the partition with
+        the best BIC as a latent class model wins; of equal ones, that with the widest radius.
+    missing : {"ignore", "category"}
+    n_jobs : int, optional
+
+    Attributes
+    ----------
+    radius_, min_samples_ : float, int
+
+    Examples
+    --------
+    >>> rows = [list(word) for word in "aaaa aaab aaba wxyz wxyy wxzz mnop".split()]
+    >>> HammingDBSCAN(radius=0.25, min_samples=3).fit_predict(rows).tolist()
+    [0, 0, 0, 1, 1, 1, -1]
+    """
+
+    def __init__(
+        self,
+        *,
+        radius: float | str = "auto",
+        min_samples: int | str = "auto",
+        missing: str = "ignore",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.radius = radius
+        self.min_samples = min_samples
+        self.missing = missing
+        self.n_jobs = n_jobs
+
+    def _fit(self, rows: DistinctRows) -> tuple[Assignment, NeighbourRule]:
+        patterns = rows.patterns
+        packed = pack(patterns.codes, patterns.n_levels)
+        probes, probe_weights = patterns.draw(max(20, 4_000_000 // len(patterns)), np.random.default_rng(0))
+        distances = packed.between(probes)
+        settings = self._settings(patterns, distances, probe_weights)
+        widest = settings[0].radius
+        require_memory(
+            _BYTES_PER_PAIR * float(np.mean(distances <= widest + _ROUNDING)) * len(patterns) ** 2,
+            f"The neighbourhoods of {len(patterns):,} distinct rows",
+            "Give a small radius, fit a sample and predict the rest, or use auto, latent-class or kmodes.",
+        )
+        (self.radius_, self.min_samples_), labels = self._best(
+            patterns, _neighbour_graph(packed, widest), settings
+        )
+        rule = NeighbourRule(patterns.codes[labels >= 0], labels[labels >= 0], self.radius_ + _ROUNDING)
+        return rule.assign(patterns), rule
+
+    def _settings(self, patterns: Patterns, distances: FloatArray, weights: FloatArray) -> list[_Setting]:
+        """What to try, widest radius first. `distances` are from a sample of rows with these `weights`."""
+        n_rows = patterns.total_weight
+        if isinstance(self.min_samples, str) and self.min_samples == "auto":
+            sizes = math.log2(max(n_rows, 2)), math.sqrt(n_rows), min(3 * math.sqrt(n_rows), n_rows / 4)
+            counts = sorted({math.ceil(size) for size in sizes if size >= sizes[0]})
+        else:
+            counts = [whole_number('min_samples, unless "auto",', self.min_samples)]
+        if not (isinstance(self.radius, str) and self.radius == "auto"):
+            return [_Setting(number('radius, unless "auto",', self.radius, 0, 1), count) for count in counts]
+        reaches = np.array([_reaches(row, patterns.weights, counts) for row in distances])
+        radii = np.quantile(reaches, _CORE_SHARES, axis=0, weights=weights, method="inverted_cdf")
+        return sorted({_Setting(*pair) for row in radii.tolist() for pair in zip(row, counts, strict=True)})[
+            ::-1
+        ]
+
+    def _best(self, patterns: Patterns, graph: Any, settings: list[_Setting]) -> tuple[_Setting, IntArray]:
+        partitions = run_tasks(
+            _core_clusters, (graph, patterns.weights), settings, description="Joining neighbours"
+        )
+        found = [pair for pair in zip(settings, partitions, strict=True) if pair[1].max() >= 0]
+        if not found:
+            radius, min_samples = settings[-1]
+            raise CatclustError(
+                f"No row has {min_samples} rows within a radius of {radius:.3g}, so there is no cluster. "
+                "Raise radius or lower min_samples; weights count as numbers of rows."
+            )
+        found = [pair for pair in found if pair[1].max() < _MOST_CLUSTERS] or found[:1]
+        if len(found) == 1:
+            return found[0]
+        lines = pd.DataFrame([setting for setting, _ in found])
+        lines.insert(0, "score", [-partition_criteria(patterns, labels).bic for _, labels in found])
+        lines.insert(0, "n_clusters", [labels.max() + 1 for _, labels in found])
+        ranked = lines.sort_values("score", ascending=False, kind="stable")
+        self.evidence_ = ranked.drop_duplicates("n_clusters").sort_values("n_clusters", ignore_index=True)
+        return found[ranked.index[0]]
+
+
+def _reaches(distances: FloatArray, weights: FloatArray, counts: list[int]) -> FloatArray:
+    """The least radius that holds each of `counts` rows, around a row with these distances; else the largest."""
+    values, positions = np.unique(distances, return_inverse=True)
+    return values.take(np.searchsorted(np.bincount(positions, weights).cumsum(), counts), mode="clip")
+
+
+def _neighbour_graph(packed: Packed, radius: float) -> Any:
+    """A sparse matrix of 1 + distance for the pairs within `radius`: it could not hold a distance of 0."""
+
+    def block(_: None, rows: IntArray) -> Any:
+        distances = packed.between(rows)
+        pairs = np.divmod(np.flatnonzero(distances <= radius + _ROUNDING), len(packed))
+        return sparse.csr_matrix((1 + distances[pairs], pairs), shape=distances.shape)
+
+    n = len(packed)
+    blocks = np.array_split(np.arange(n), min(n, 1 + n * n // 2_000_000))
+    return sparse.vstack(list(run_tasks(block, None, blocks, description="Finding neighbours")), format="csr")
+
+
+def _core_clusters(shared: tuple[Any, FloatArray], setting: _Setting) -> IntArray:
+    """The cluster of each core row; -1 for the others."""
+    from sklearn.cluster import DBSCAN
+
+    graph, weights = shared
+    within = graph.copy()
+    within.data = (graph.data <= 1 + setting.radius + _ROUNDING).astype(np.float64)
+    within.eliminate_zeros()
+    model = DBSCAN(eps=1, min_samples=setting.min_samples, metric="precomputed")
+    model.fit(within, sample_weight=weights)
+    labels = np.full(len(weights), -1)
+    labels[model.core_sample_indices_] = model.labels_[model.core_sample_indices_]
+    return labels

@@ -1,0 +1,1 @@
+"""Clustering by Hamming distance vectors (Zhang, Wang and Song 2006)."""

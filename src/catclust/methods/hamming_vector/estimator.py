@@ -1,0 +1,92 @@
+"""The Hamming distance vector estimator."""
+
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from catclust.data.patterns import DistinctRows
+from catclust.methods.assignment import Assignment
+from catclust.methods.base import CategoricalClusterer
+from catclust.methods.hamming_vector.peel import peel
+from catclust.methods.kmodes.iterate import modes_of
+from catclust.methods.kmodes.rule import ModeRule
+from catclust.runtime.checks import number, whole_number
+
+
+class HammingVector(CategoricalClusterer):
+    """The HD vector method (Zhang, Wang and Song 2006), which finds the number of clusters by itself.
+
+    It takes the position around which rows crowd most, compared with uniform data, removes the rows near
+    it, and repeats while the crowding is significant. Then each row joins its nearest centre; of equally
+    near ones, the one found first. It suits tables in which many rows are equal or nearly so.
+
+    Parameters
+    ----------
+    radius : int or "auto"
+        The rows within this many mismatches of a centre are removed. "auto" takes the first dip in the
+        counts of rows by distance from the first centre. A larger radius gives fewer clusters.
+    significance : float
+        The level of the chi-squared test that a further centre must pass.
+    max_clusters : int
+    missing : {"ignore", "category"}
+    n_jobs : int, optional
+
+    Attributes
+    ----------
+    modes_ : pandas.DataFrame of shape (n_clusters_, n_columns)
+        The centres, in the table's own labels.
+    radius_ : int or None
+        The radius of the first centre; None if no centre was significant.
+
+    Examples
+    --------
+    >>> rows = [list(word) for word in "aaaaaa aaaaaa aaaaab baaaaa xxxxxx xxxxxx xxxyxx".split()] * 3
+    >>> ["".join(mode) for mode in HammingVector().fit(rows).modes_.to_numpy()]
+    ['aaaaaa', 'xxxxxx']
+    """
+
+    _rule: ModeRule
+
+    def __init__(
+        self,
+        *,
+        radius: int | str = "auto",
+        significance: float = 0.05,
+        max_clusters: int = 50,
+        missing: str = "ignore",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.radius = radius
+        self.significance = significance
+        self.max_clusters = max_clusters
+        self.missing = missing
+        self.n_jobs = n_jobs
+
+    def _fit(self, rows: DistinctRows) -> tuple[Assignment, ModeRule]:
+        patterns = rows.patterns
+        is_auto = isinstance(self.radius, str) and self.radius == "auto"
+        radius = None if is_auto else whole_number('radius, unless "auto",', self.radius, 0)
+        max_clusters = whole_number("max_clusters", self.max_clusters)
+        significance = number("significance", self.significance, 1e-12, 0.5)
+        found = list(islice(peel(patterns, radius, significance), max_clusters + 1))
+        if len(found) > max_clusters:
+            self.notes_.append(
+                f"Stopped at {max_clusters} centres. Raise radius for fewer, or max_clusters for more."
+            )
+        self.radius_ = found[0][1] if found else None
+        if found:
+            centres = np.array([centre for centre, _ in found[:max_clusters]])
+        else:
+            centres = modes_of(patterns, patterns.margins[None, :])
+            self.notes_.append(
+                "No position has significantly many rows close by, so all rows form one cluster."
+            )
+        rule = ModeRule.of(centres)
+        rule = rule.take(np.unique(rule.cheapest(patterns)[0]))
+        return rule.assign(patterns), rule
+
+    @property
+    def modes_(self) -> pd.DataFrame:
+        """The centre of each cluster, in the table's own labels."""
+        return self._rule.labelled_modes(self._schema)

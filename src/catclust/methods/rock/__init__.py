@@ -1,0 +1,1 @@
+"""ROCK: merging clusters by the neighbours that their rows have in common."""
