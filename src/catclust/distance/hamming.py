@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from catclust.data.table import as_table
 from catclust.distance.packed import pack
-from catclust.runtime.arrays import FloatArray
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import workers
 
 
@@ -35,3 +38,12 @@ def hamming(data: Any, *, missing: str = "ignore", n_jobs: int | None = None) ->
     table = as_table(data, missing=missing)
     with workers(n_jobs):
         return pack(table.codes, table.levels.counts).condensed()
+
+
+def hamming_square(codes: IntArray, n_levels: IntArray) -> FloatArray:
+    """The same distances between rows of codes, as a square matrix."""
+    n = len(codes)
+    require_memory(8 * n * n, f"The square matrix of distances between {n:,} rows", "Use fewer rows.")
+    distances = pack(codes, n_levels).between(np.arange(n))
+    np.fill_diagonal(distances, 0)  # an empty row has nothing to compare even with itself
+    return distances

@@ -13,6 +13,7 @@ from catclust.methods.kmodes.rule import ModeRule
 from catclust.methods.latent_class.outliers import OutlierRule
 from catclust.methods.latent_class.rule import MixtureRule
 from catclust.methods.neighbours import NeighbourRule
+from catclust.methods.sparse_hierarchical.rule import WeightedNeighbourRule
 from catclust.runtime.arrays import Array
 from catclust.runtime.errors import CatclustError
 
@@ -45,6 +46,10 @@ RULES: dict[str, tuple[Any, dict[str, Field]]] = {
         },
     ),
     "neighbours": (NeighbourRule, {"codes": _INTEGER_TABLE, "labels": _INTEGERS, "radius": _NUMBER}),
+    "weighted-neighbours": (
+        WeightedNeighbourRule,
+        {"codes": _INTEGER_TABLE, "labels": _INTEGERS, "column_weights": _FLOATS},
+    ),
 }
 
 

@@ -28,7 +28,7 @@ class EvidenceAccumulation(EnsembleClusterer):
     Parameters
     ----------
     n_clusters : int or "auto"
-        "auto" takes the largest gap between merge heights, from 2 to 20 clusters.
+        "auto" takes the largest gap between merge heights, from 2 to `max_clusters`.
     estimator : estimator, optional
         By default k-modes from one random start (EN-KM); ``LatentClass(n_init=1)`` gives EN-MBC. Each member
         is a clone with its own `random_state`, and `n_clusters` from 2 to the square root of the number of
@@ -36,6 +36,7 @@ class EvidenceAccumulation(EnsembleClusterer):
     linkage : {"average", "single", "complete", "ward"}
         For the members' common tree. Fred and Jain use "single".
     n_members : int
+    max_clusters : int
     min_share : float or "auto"
         The small-cluster rule, as in `HierarchicalClustering`.
     max_rows : int or None
@@ -67,6 +68,7 @@ class EvidenceAccumulation(EnsembleClusterer):
         estimator: Any = None,
         linkage: str = "average",
         n_members: int = 100,
+        max_clusters: int = 20,
         min_share: float | str = "auto",
         max_rows: int | None = MAX_ROWS,
         missing: str = "ignore",
@@ -77,6 +79,7 @@ class EvidenceAccumulation(EnsembleClusterer):
         self.estimator = estimator
         self.linkage = linkage
         self.n_members = n_members
+        self.max_clusters = max_clusters
         self.min_share = min_share
         self.max_rows = max_rows
         self.missing = missing

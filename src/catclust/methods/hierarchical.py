@@ -16,8 +16,9 @@ class HierarchicalClustering(TreeClusterer):
     Parameters
     ----------
     n_clusters : int or "auto"
-        "auto" takes the largest gap between merge heights, from 2 to 20 clusters.
+        "auto" takes the largest gap between merge heights, from 2 to `max_clusters`.
     linkage : {"average", "single", "complete", "ward"}
+    max_clusters : int
     min_share : float or "auto"
         A branch with less than this share of the rows is a cluster only if it is distant; otherwise it
         joins the nearest cluster. 0 gives the plain cut. "auto" is 0.05, and 0 for Ward.
@@ -45,12 +46,14 @@ class HierarchicalClustering(TreeClusterer):
         n_clusters: int | str = "auto",
         *,
         linkage: str = "average",
+        max_clusters: int = 20,
         min_share: float | str = "auto",
         missing: str = "ignore",
         n_jobs: int | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.linkage = linkage
+        self.max_clusters = max_clusters
         self.min_share = min_share
         self.missing = missing
         self.n_jobs = n_jobs

@@ -48,6 +48,7 @@ class TreeClusterer(CategoricalClusterer):
 
     n_clusters: int | str
     linkage: str
+    max_clusters: int
     min_share: float | str
 
     def _grow(self, leaves: Patterns, n_clusters: int | None) -> FloatArray:
@@ -60,7 +61,7 @@ class TreeClusterer(CategoricalClusterer):
 
     def _gaps(self, tree: FloatArray, leaves: Patterns, min_share: float) -> FloatArray:
         """The evidence for 2, 3, ... clusters."""
-        return gaps(tree, leaves.weights, min_share)
+        return gaps(tree, leaves.weights, min_share, self.max_clusters)
 
     def _rule_of(self, leaves: Patterns, labels: IntArray) -> Rule:
         """How new rows are labelled."""
@@ -69,6 +70,7 @@ class TreeClusterer(CategoricalClusterer):
     def _fit(self, rows: DistinctRows) -> tuple[Assignment, Rule]:
         n_clusters = requested_clusters(self.n_clusters, rows.patterns)
         one_of("linkage", self.linkage, LINKAGES)
+        whole_number("max_clusters", self.max_clusters, 2)
         min_share = self._checked_min_share()
         sampled, leaves = self._sample(rows.patterns, n_clusters)
         tree = self._grow(leaves, n_clusters)

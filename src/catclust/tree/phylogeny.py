@@ -7,9 +7,8 @@ import numpy as np
 
 from catclust.data.patterns import merge_repeats
 from catclust.data.table import as_table
-from catclust.distance.packed import pack
+from catclust.distance.hamming import hamming_square
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import check_cancelled, workers
 from catclust.runtime.progress import stage
 from catclust.tree import kernels
@@ -56,13 +55,9 @@ def neighbour_joining(data: Any, *, missing: str = "ignore", n_jobs: int | None 
     """
     table = as_table(data, missing=missing)
     n = table.n_rows
-    require_memory(
-        8 * n * n, f"Neighbour joining of {n:,} rows", "Use fewer rows, or the tree of the ensemble method."
-    )
     nodes = np.argsort(merge_repeats(table.codes, table.levels.counts)[1], kind="stable")
     with workers(n_jobs):
-        distances = pack(table.codes, table.levels.counts).take(nodes).between(np.arange(n))
-    np.fill_diagonal(distances, 0)  # an empty row is at distance 1 even from itself
+        distances = hamming_square(table.codes[nodes], table.levels.counts)
     sums = distances.sum(axis=1)
     children, lengths = np.empty((n - 1, 2), np.int64), np.zeros(2 * n - 1)
     with stage("Joining neighbours", n - 1) as advance:

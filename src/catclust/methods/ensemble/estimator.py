@@ -22,13 +22,14 @@ class EnsembleClustering(EnsembleClusterer):
     Parameters
     ----------
     n_clusters : int or "auto"
-        "auto" takes the largest gap between merge heights, from 2 to 20 clusters.
+        "auto" takes the largest gap between merge heights, from 2 to `max_clusters`.
     linkage : {"average", "single", "complete", "ward"}
         For the members and for their common tree.
     bootstrap : bool
         Give each member its own bootstrap sample of the rows. Without it, as the paper is printed, all
         members cut the same tree.
     n_members : int
+    max_clusters : int
     min_share : float or "auto"
         The small-cluster rule, as in `HierarchicalClustering`.
     max_rows : int or None
@@ -61,6 +62,7 @@ class EnsembleClustering(EnsembleClusterer):
         linkage: str = "average",
         bootstrap: bool = True,
         n_members: int = 200,
+        max_clusters: int = 20,
         min_share: float | str = "auto",
         max_rows: int | None = MAX_ROWS,
         missing: str = "ignore",
@@ -71,6 +73,7 @@ class EnsembleClustering(EnsembleClusterer):
         self.linkage = linkage
         self.bootstrap = bootstrap
         self.n_members = n_members
+        self.max_clusters = max_clusters
         self.min_share = min_share
         self.max_rows = max_rows
         self.missing = missing

@@ -21,7 +21,7 @@ class SubspaceEnsemble(EnsembleClusterer):
     Parameters
     ----------
     n_clusters : int or "auto"
-        "auto" takes the largest gap between merge heights, from 2 to 20 clusters.
+        "auto" takes the largest gap between merge heights, from 2 to `max_clusters`.
     sampling : {"wr", "wr-single", "wor", "blocks"}
         A member's columns. "wr-single" keeps the distinct columns of a bootstrap sample, and "wr" resamples
         those once more. "wor" shares the columns out at random, and "blocks" in contiguous runs; these two
@@ -31,6 +31,7 @@ class SubspaceEnsemble(EnsembleClusterer):
     inner_ensemble : bool
         Cluster each subspace by the ensemble of section 3.1, as printed, in place of one tree.
     n_members : int
+    max_clusters : int
     min_share : float or "auto"
         The small-cluster rule, as in `HierarchicalClustering`.
     max_rows : int or None
@@ -63,6 +64,7 @@ class SubspaceEnsemble(EnsembleClusterer):
         linkage: str = "average",
         inner_ensemble: bool = False,
         n_members: int = 200,
+        max_clusters: int = 20,
         min_share: float | str = "auto",
         max_rows: int | None = MAX_ROWS,
         missing: str = "ignore",
@@ -74,6 +76,7 @@ class SubspaceEnsemble(EnsembleClusterer):
         self.linkage = linkage
         self.inner_ensemble = inner_ensemble
         self.n_members = n_members
+        self.max_clusters = max_clusters
         self.min_share = min_share
         self.max_rows = max_rows
         self.missing = missing

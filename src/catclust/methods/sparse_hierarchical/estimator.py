@@ -1,0 +1,117 @@
+"""SHM as an estimator."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from catclust.data.patterns import Patterns
+from catclust.methods.assignment import Rule
+from catclust.methods.sparse_hierarchical import kernels
+from catclust.methods.sparse_hierarchical.rule import WeightedNeighbourRule, in_units
+from catclust.methods.sparse_hierarchical.weights import bound_by_gap, column_weights
+from catclust.methods.tree_base import TreeClusterer
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import generator, number
+from catclust.runtime.memory import require_memory
+from catclust.runtime.parallel import for_blocks
+from catclust.runtime.progress import stage
+from catclust.tree.linkage import linkage
+
+
+class SparseHierarchical(TreeClusterer):
+    """A tree of Hamming distances with learned column weights, many of them zero (Witten, Tibshirani 2010).
+
+    Takes up to 16 passes of O(n^2 n_columns) time and 2 n^2 bytes for n distinct rows, and refuses a table
+    for which that is too much. A new row joins the cluster of the nearest fitted row, by the same weights.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+        "auto" takes the largest gap between merge heights, from 2 to `max_clusters`.
+    l1_bound : float, "auto" or "gap"
+        The most that the weights, a unit vector, may add up to: 1 keeps one column, and the square root of
+        the number of columns keeps all. "auto" is half of that root. "gap" compares ten bounds on the table
+        and on permuted copies.
+    linkage : {"average", "single", "complete", "ward"}
+    max_clusters : int
+    min_share : float or "auto"
+        The small-cluster rule, as in `HierarchicalClustering`.
+    missing : {"ignore", "category"}
+    n_jobs : int, optional
+        Threads; all cores by default.
+    random_state : int, NumPy generator or None
+        For ``l1_bound="gap"``.
+
+    Attributes
+    ----------
+    column_weights_ : array of shape (n_columns,)
+    l1_bound_ : float
+    linkage_matrix_ : array of shape (n_leaves - 1, 4)
+        The tree, in SciPy's format.
+    leaves_ : array of shape (n_leaves,)
+        The input row of each leaf.
+
+    Examples
+    --------
+    >>> rows = [list(word) for word in "aaaxx aaaxy aaayx bbbxx bbbxy bbbyx".split()]
+    >>> model = SparseHierarchical(2).fit(rows)
+    >>> model.labels_.tolist(), (model.column_weights_ > 0).tolist()
+    ([0, 0, 0, 1, 1, 1], [True, True, True, False, False])
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | str = "auto",
+        *,
+        l1_bound: float | str = "auto",
+        linkage: str = "average",
+        max_clusters: int = 20,
+        min_share: float | str = "auto",
+        missing: str = "ignore",
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.l1_bound = l1_bound
+        self.linkage = linkage
+        self.max_clusters = max_clusters
+        self.min_share = min_share
+        self.missing = missing
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def _grow(self, leaves: Patterns, n_clusters: int | None) -> FloatArray:
+        n = len(leaves)
+        require_memory(
+            2 * n * n,
+            f"The distances between all pairs of {n:,} rows",
+            "Use fewer rows, or a method that needs no such matrix: auto, forward, ensemble or kmodes.",
+        )
+        self.l1_bound_ = self._bound(leaves)
+        with stage("Weighing columns"):
+            self._weights, _ = column_weights(leaves, self.l1_bound_)
+        with stage("Growing the tree"):
+            units, distances = in_units(self._weights), np.empty(n * (n - 1) // 2, np.float32)
+            for_blocks(
+                lambda start, stop: kernels.fill_condensed(leaves.codes, units, start, stop, distances),
+                n,
+                leaves.codes.size,
+            )
+            return linkage(distances, leaves.weights, self.linkage)
+
+    def _bound(self, patterns: Patterns) -> float:
+        rng = generator(self.random_state)
+        if isinstance(self.l1_bound, str) and self.l1_bound == "auto":
+            return max(1.1, 0.5 * math.sqrt(patterns.n_columns))
+        if isinstance(self.l1_bound, str) and self.l1_bound == "gap":
+            return bound_by_gap(patterns, rng)
+        return number('l1_bound, unless "auto" or "gap",', self.l1_bound, 1.0)
+
+    def _rule_of(self, leaves: Patterns, labels: IntArray) -> Rule:
+        return WeightedNeighbourRule(leaves.codes, labels, self._weights)
+
+    @property
+    def column_weights_(self) -> FloatArray:
+        """The weight of each column."""
+        return self._rule.column_weights
