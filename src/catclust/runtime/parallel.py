@@ -5,14 +5,16 @@ cut, and their seeds drawn, without regard to the number of workers, and results
 an answer never depends on how it was spread.
 """
 
+import math
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -29,6 +31,7 @@ class _Workers:
     n_threads: int
     client: Any = None
     cancelled: threading.Event | None = None
+    deadline: float = math.inf  # on the monotonic clock
 
 
 _workers: ContextVar[_Workers | None] = ContextVar("catclust_workers", default=None)
@@ -67,7 +70,14 @@ def workers(n_jobs: int | None = None, client: Any = None) -> Iterator[None]:
         raise CatclustError(f"n_jobs (--jobs) must be a number of threads, or -1 for all; got {n_jobs!r}.")
     else:
         n_threads = int(n_jobs) if n_jobs > 0 else max(1, _available_cores() + 1 + int(n_jobs))
-    with _using(_Workers(n_threads, outer.client if client is None else client, outer.cancelled)):
+    with _using(replace(outer, n_threads=n_threads, client=outer.client if client is None else client)):
+        yield
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """End the enclosed work with CancelledError at its first `check_cancelled` after `seconds`."""
+    with _using(replace(_current(), deadline=time.monotonic() + seconds)):
         yield
 
 
@@ -79,7 +89,9 @@ def thread_count() -> int:
 def check_cancelled() -> None:
     """Stop a task whose caller has gone. Call it between kernel calls in any loop that can take a second."""
     setting = _workers.get()
-    if setting is not None and setting.cancelled is not None and setting.cancelled.is_set():
+    if setting is None:
+        return
+    if time.monotonic() > setting.deadline or (setting.cancelled is not None and setting.cancelled.is_set()):
         raise CancelledError
 
 
@@ -130,7 +142,7 @@ def _run_one(
 def _in_turn(
     function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], setting: _Workers
 ) -> Iterator[Result]:
-    inner = _Workers(setting.n_threads, None, setting.cancelled)  # a lone task may use the idle threads
+    inner = replace(setting, client=None)  # a lone task may use the idle threads
     for task in tasks:
         yield _run_one(function, shared, task, inner)
 
@@ -139,7 +151,7 @@ def _on_threads(
     function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], n_threads: int
 ) -> Iterator[Result]:
     cancelled = threading.Event()
-    inner = _Workers(1, None, cancelled)
+    inner = _Workers(1, None, cancelled, _current().deadline)
     pool = ThreadPoolExecutor(min(n_threads, len(tasks)), thread_name_prefix="catclust")
     pending: deque[Future[Result]] = deque()
     try:
