@@ -67,7 +67,8 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
             Run starts and ensemble members on a Dask cluster, with the same result.
         """
         self._forget()
-        table = as_table(X, weights=sample_weight, missing=self.missing)
+        given = as_table(X)
+        table = as_table(given, weights=sample_weight, missing=self.missing)
         self.notes_: list[str] = []
         self.evidence_: Any = None
         with workers(self.n_jobs, client):
@@ -78,7 +79,7 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
             by_row = assignment.renumbered(order).take(rows.row_patterns)
             if table.weights is not None and not table.weights.all():
                 weightless = np.flatnonzero(table.weights == 0)
-                _overwrite(by_row, weightless, self._assign(table.take(weightless).to_frame().to_numpy()))
+                _overwrite(by_row, weightless, self._assign_patterns(self._patterns(given).take(weightless)))
         self._set_assignment(by_row)
         return self
 
@@ -91,7 +92,9 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
 
     def _assign(self, X: Any) -> Assignment:
         """All that the model says about new rows."""
-        patterns = self._patterns(X)
+        return self._assign_patterns(self._patterns(X))
+
+    def _assign_patterns(self, patterns: Patterns) -> Assignment:
         with workers(self.n_jobs):
             assignment = self._rule.assign(patterns)
         has_value = (patterns.codes != MISSING).any(axis=1)
