@@ -136,7 +136,7 @@ class HammingDBSCAN(CategoricalClusterer):
 
 
 def _reaches(distances: FloatArray, weights: FloatArray, counts: list[int]) -> FloatArray:
-    """The least radius that holds each of `counts` rows, around a row with these distances; else the largest."""
+    """The least radius that holds each of `counts` rows, given one row's distances; else the largest."""
     values, positions = np.unique(distances, return_inverse=True)
     return values.take(np.searchsorted(np.bincount(positions, weights).cumsum(), counts), mode="clip")
 

@@ -48,7 +48,7 @@ def hgpa(patterns: Patterns, counts: Sequence[int], seed: int) -> IntArray:
 
 
 def mcla(patterns: Patterns, counts: Sequence[int], seed: int) -> IntArray:
-    """Partition the levels by their Jaccard similarity; a row joins the part of which it has the largest share."""
+    """Partition the levels by Jaccard similarity; a row joins the part of which it holds most, as a share."""
     require_memory(
         _BYTES_PER_EDGE * patterns.n_cells**2,
         f"MCLA's graph of {patterns.n_cells:,} levels",
@@ -69,7 +69,7 @@ ALGORITHMS = {"mcla": mcla, "cspa": cspa, "hgpa": hgpa}
 
 
 def anmi(patterns: Patterns, labels: IntArray) -> float:
-    """The mean over columns of I(column, labels) / sqrt(H(column) H(labels)), on the rows that have a value."""
+    """The mean over columns of I(column, labels) / sqrt(H(column) H(labels)), where they have values."""
     joint = patterns.counts(labels, labels.max() + 1)
     joint /= patterns.column_totals(joint).sum(axis=0)[patterns.cell_columns]
     of_labels = entr(patterns.column_totals(joint)).sum(axis=0)

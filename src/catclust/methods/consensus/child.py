@@ -1,6 +1,6 @@
 """The program that calls METIS and Mt-KaHyPar; see `partitioners.py`. It imports nothing from catclust.
 
-Reads the arrays of one problem from the file on standard input and writes one partition per count to standard output.
+Reads a problem's arrays from the file on standard input; writes a partition per count to standard output.
 """
 
 import os

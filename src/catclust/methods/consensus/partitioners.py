@@ -35,7 +35,7 @@ def partition_graph(
 
 
 def partition_hypergraph(edges: Any, weights: FloatArray, counts: Sequence[int], seed: int) -> IntArray:
-    """As `partition_graph`, cutting few of `edges`: a sparse matrix with the vertices of an edge in each row."""
+    """As `partition_graph`, cutting few of `edges`: a sparse matrix with a row per edge."""
     import_extra("mtkahypar", "graph", "HGPA")
     return _solve(edges, np.ones(edges.shape[0]), weights, counts, seed, is_hypergraph=True)
 

@@ -12,7 +12,7 @@ from catclust.runtime.arrays import FloatArray, IntArray
 
 
 def log_uniform_vector(n_levels: IntArray, n_rows: float, length: int) -> FloatArray:
-    """log E_q for q below `length`: the vector expected when all combinations of levels are equally likely."""
+    """log E_q for q below `length`: the vector expected if all combinations of levels are equally likely."""
     logs = np.append(0.0, np.full(length - 1, -np.inf))
     for count in n_levels[n_levels > 1].tolist():
         logs[1:] = np.logaddexp(logs[1:], logs[:-1] + np.log(count - 1))

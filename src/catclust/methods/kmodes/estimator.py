@@ -88,7 +88,7 @@ class KModes(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ModesClusterer):
     def transform(self, X: Any) -> FloatArray:
         """The distance from each row to each mode, shape (n_rows, n_clusters_).
 
-        As in `catclust.hamming`, it is the (weighted) share of the row's values that differ; 1 if it has none.
+        As in `catclust.hamming`, it is the weighted share of the row's values that differ; 1 if it has none.
         """
         patterns = self._patterns(X)
         rule = self._rule.in_cluster_order()
@@ -114,7 +114,7 @@ def _column_weights(given: Any, columns: Sequence[str]) -> FloatArray:
         given = [by_name.get(name, 1.0) for name in columns]
     if not isinstance(given, list | tuple | np.ndarray) or len(given) != len(columns):
         raise CatclustError(
-            f"column_weights must be a dict by column name, or one number for each of {len(columns):,} columns."
+            f"column_weights must be a dict by name, or a number for each of {len(columns):,} columns."
         )
     weights = np.array([number("Each of column_weights", weight) for weight in given])
     if not weights.any():

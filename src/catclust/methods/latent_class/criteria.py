@@ -34,7 +34,7 @@ class Choice(NamedTuple, Generic[Candidate]):
     """The winner of `choose`, with what an estimator reports about it."""
 
     best: Candidate
-    evidence: pd.DataFrame
+    evidence: pd.DataFrame | None
     notes: list[str]
 
 

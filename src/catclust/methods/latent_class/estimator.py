@@ -135,7 +135,7 @@ class LatentClass(CategoricalClusterer):
         self.entropy_, self.n_iter_, self.converged_ = assessed.entropy, fit.n_iter, fit.converged
         if n_asked is not None and assessed.n_clusters < n_asked:
             self.notes_.append(
-                f"Kept {assessed.n_clusters} of the {n_asked} classes; the rest were empty or repeated another."
+                f"Kept {assessed.n_clusters} of the {n_asked} classes; the rest were empty or duplicates."
             )
         if not fit.converged:
             self.notes_.append(f"EM had not converged after {fit.n_iter:,} steps. Raise max_iter or tol.")

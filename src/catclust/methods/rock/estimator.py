@@ -6,13 +6,14 @@ from catclust.data.patterns import DistinctRows, Patterns
 from catclust.distance.packed import pack
 from catclust.methods.assignment import Assignment
 from catclust.methods.base import CategoricalClusterer, requested_clusters
-from catclust.methods.latent_class.criteria import choose, partition_criteria
+from catclust.methods.latent_class.criteria import Choice, choose, partition_criteria
 from catclust.methods.neighbours import NeighbourRule
-from catclust.methods.rock.links import count_links, cut_merges, merge_by_links
+from catclust.methods.rock.links import count_links, cut_merges, merge_by_links, require_links_memory
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.checks import number, whole_number
 
-_NEIGHBOUR_SHARE = 0.1
+_NEIGHBOUR_SHARES = (0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
+_SAMPLE_ROWS = 1000
 _THETA_RANGE = (0.01, 0.99)  # goodness divides by zero at 1
 _ROUNDING = 1e-9  # a pair exactly at the threshold are neighbours
 
@@ -30,7 +31,8 @@ class Rock(CategoricalClusterer):
         "auto" stops at the partition with the best BIC as a latent class model.
     theta : float from 0.01 to 0.99, or "auto"
         Rows are neighbours when their Jaccard similarity is at least this. For rows at Hamming distance d
-        it is (1 - d) / (1 + d). "auto" makes a tenth of the pairs of unequal rows neighbours.
+        it is (1 - d) / (1 + d). "auto" tries values that make from 1% to 50% of pairs neighbours, on at
+        most about 1,000 rows, and takes the best BIC among those that leave the fewest surplus clusters.
     min_share : float
         A group with less than this share of the rows does not count as a cluster. Its rows join the cluster
         of their nearest neighbour, or are outliers if they have none. The share is halved until there are
@@ -71,38 +73,55 @@ class Rock(CategoricalClusterer):
     def _fit(self, rows: DistinctRows) -> tuple[Assignment, NeighbourRule]:
         patterns = rows.patterns
         n_clusters = requested_clusters(self.n_clusters, patterns)
-        max_clusters = whole_number("max_clusters", self.max_clusters)
-        min_share = number("min_share", self.min_share, 0, 1)
-        is_auto = isinstance(self.theta, str) and self.theta == "auto"
-        self.theta_ = (
-            _default_theta(patterns)
-            if is_auto
-            else number('theta, unless "auto",', self.theta, *_THETA_RANGE)
+        whole_number("max_clusters", self.max_clusters)
+        number("min_share", self.min_share, 0, 1)
+        require_links_memory(patterns)
+        if isinstance(self.theta, str) and self.theta == "auto":
+            self.theta_ = self._best_theta(patterns, n_clusters)
+        else:
+            self.theta_ = number('theta, unless "auto",', self.theta, *_THETA_RANGE)
+        labels, self.evidence_, self.notes_ = self._cluster(patterns, self.theta_, n_clusters)
+        rule = NeighbourRule(
+            patterns.codes[labels >= 0], labels[labels >= 0], _radius(self.theta_) + _ROUNDING
         )
-        radius = (1 - self.theta_) / (1 + self.theta_)  # also the paper's f(theta)
-        merges = merge_by_links(count_links(patterns, radius + _ROUNDING), patterns.weights, 1 + 2 * radius)
+        return rule.assign(patterns), rule
+
+    def _cluster(self, patterns: Patterns, theta: float, n_clusters: int | None) -> Choice[IntArray]:
+        links = count_links(patterns, _radius(theta) + _ROUNDING)
+        merges = merge_by_links(links, patterns.weights, exponent=1 + 2 * _radius(theta))
 
         def cut(count: int) -> IntArray:
-            return cut_merges(merges, patterns.weights, count, min_share * patterns.total_weight)
+            return cut_merges(merges, patterns.weights, count, self.min_share * patterns.total_weight)
 
         labels = cut(n_clusters or 1)
         fewest = int(labels.max()) + 1
-        if n_clusters is None and fewest < max_clusters:
-            cuts = map(cut, range(fewest, min(max_clusters, len(patterns)) + 1))
-            assessed = ((labels, partition_criteria(patterns, labels)) for labels in cuts)
-            labels, self.evidence_, self.notes_ = choose(assessed, max_clusters)
-        elif fewest > (n_clusters or max_clusters):
-            self.notes_.append(f"No links remained between {fewest:,} clusters. Lower theta to get fewer.")
-        rule = NeighbourRule(patterns.codes[labels >= 0], labels[labels >= 0], radius + _ROUNDING)
-        return rule.assign(patterns), rule
+        if n_clusters is None and fewest < self.max_clusters:
+            cuts = map(cut, range(fewest, min(self.max_clusters, len(patterns)) + 1))
+            return choose(
+                ((labels, partition_criteria(patterns, labels)) for labels in cuts), self.max_clusters
+            )
+        too_many = fewest > (n_clusters or self.max_clusters)
+        note = f"No links remained between {fewest:,} clusters. Lower theta to get fewer."
+        return Choice(labels, None, [note] if too_many else [])
+
+    def _best_theta(self, patterns: Patterns, n_clusters: int | None) -> float:
+        sample = patterns.take(*patterns.draw(_SAMPLE_ROWS, np.random.default_rng(0)))
+        if len(sample) < 2:
+            return 0.5
+        first, second = np.triu_indices(len(sample), 1)
+        distances = pack(sample.codes, sample.n_levels).condensed()
+        weights = sample.weights[first] * sample.weights[second]
+        radii = np.quantile(distances, _NEIGHBOUR_SHARES, weights=weights, method="inverted_cdf")
+        count = n_clusters and min(n_clusters, len(sample))
+
+        def demerit(theta: float) -> tuple[int, float]:
+            labels = self._cluster(sample, theta, count).best
+            surplus = max(0, labels.max() + 1 - (count or self.max_clusters))
+            return surplus, np.inf if surplus > self.max_clusters else partition_criteria(sample, labels).bic
+
+        return min(np.unique(np.clip((1 - radii) / (1 + radii), *_THETA_RANGE)).tolist(), key=demerit)
 
 
-def _default_theta(patterns: Patterns) -> float:
-    sample = patterns.take(*patterns.draw(1000, np.random.default_rng(0)))
-    if len(sample) < 2:
-        return 0.5
-    first, second = np.triu_indices(len(sample), 1)
-    distances = pack(sample.codes, sample.n_levels).condensed()
-    weights = sample.weights[first] * sample.weights[second]
-    radius = np.quantile(distances, _NEIGHBOUR_SHARE, weights=weights, method="inverted_cdf")
-    return float(np.clip((1 - radius) / (1 + radius), *_THETA_RANGE))
+def _radius(theta: float) -> float:
+    """The Hamming distance at which the Jaccard similarity is `theta`. It is also the paper's f(theta)."""
+    return (1 - theta) / (1 + theta)

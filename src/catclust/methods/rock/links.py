@@ -13,6 +13,16 @@ from catclust.runtime.progress import stage
 _WEIGHT_BITS = 24
 
 
+def require_links_memory(patterns: Patterns) -> None:
+    """Refuse a table for which `count_links` has no room."""
+    n = len(patterns)
+    require_memory(
+        9 * n * n + n * len(_slots(patterns.weights)[0]) / 8,
+        f"The links between all pairs of {n:,} distinct rows",
+        "Fit a sample and predict the rest, or use auto, latent-class or kmodes.",
+    )
+
+
 def count_links(patterns: Patterns, radius: float) -> FloatArray:
     """The links between all copies of two patterns, above the diagonal of a square array.
 
@@ -20,11 +30,6 @@ def count_links(patterns: Patterns, radius: float) -> FloatArray:
     """
     n, weights = len(patterns), patterns.weights
     slot_rows, word_weights, unit = _slots(weights)
-    require_memory(
-        9 * n * n + n * len(slot_rows) / 8,
-        f"The links between all pairs of {n:,} distinct rows",
-        "Fit a sample and predict the rest, or use auto, latent-class or kmodes.",
-    )
     packed = pack(patterns.codes, patterns.n_levels)
     near: BoolArray = np.zeros((n, n + 1), dtype=bool)  # the spare column pads the words
     bits = np.empty((n, len(word_weights)), np.uint64)
@@ -83,7 +88,8 @@ def merge_by_links(links: FloatArray, sizes: FloatArray, exponent: float) -> Int
 def cut_merges(merges: IntArray, weights: FloatArray, n_clusters: int, min_size: float) -> IntArray:
     """The last partition that has `n_clusters` groups of `min_size` rows, with -1 in the smaller groups.
 
-    If there is none, `min_size` is halved, down to 2 rows and then 0. Where links ran out, there are more groups.
+    If there is none, `min_size` is halved, down to 2 rows and then 0. Where links ran out, there are
+    more groups than asked.
     """
     parts, _ = _sizes(merges, weights)
     min_size = max(min_size, 2) if min_size else 0
