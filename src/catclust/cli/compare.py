@@ -1,0 +1,69 @@
+"""``catclust compare``: several methods side by side on one file."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from catclust.auto.registry import METHODS, estimator_class
+from catclust.cli.options import Clusters, InputFile, Jobs, Seed, build_estimator
+from catclust.cli.reading import Reader, reading_options
+
+Methods = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--method", metavar="NAME", help=f"Run only these; repeat it, or use a,b. Of: {', '.join(METHODS)}."
+    ),
+]
+CsvFile = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="CSV", help="Also write the table as CSV; - prints only the CSV."),
+]
+TimeLimit = Annotated[
+    float,
+    typer.Option(
+        "--time-limit", metavar="SECONDS", help="Give up on a method after this long; 0 never does."
+    ),
+]
+
+
+@reading_options()
+def compare(
+    file: InputFile,
+    output: CsvFile = None,
+    k: Clusters = None,
+    method: Methods = None,
+    time_limit: TimeLimit = 30,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    *,
+    reader: Reader,
+) -> None:
+    """Run several methods on a file, each with its defaults, and show their results side by side.
+
+    A method that cannot run on the file says why in its row, and the others go on.
+    """
+    from catclust.cli.comparison import comparison_table, print_comparison
+    from catclust.io.csv_output import write_csv
+    from catclust.io.output import file_or_stdout
+    from catclust.runtime.checks import number
+    from catclust.runtime.parallel import workers
+
+    seconds = number("--time-limit", time_limit)
+    names = [name.strip() for given in method for name in given.split(",")] if method else list(METHODS)
+    estimators = {
+        name: build_estimator(name, k=k if _takes_k(name) else None, params=None, seed=seed, jobs=jobs)
+        for name in names
+    }
+    target = nullcontext() if output is None else file_or_stdout(output, inputs=[file, reader.truth or file])
+    with workers(jobs), target as stream:
+        results = comparison_table(reader.read(file), estimators, seconds, k)
+        if stream is not None:
+            write_csv(stream, results)
+    if str(output) != "-":
+        print_comparison(results)
+
+
+def _takes_k(method: str) -> bool:
+    return "n_clusters" in estimator_class(method)().get_params()
