@@ -1,7 +1,7 @@
 """The columns and levels that a model was fitted on, and how new rows are put in their terms."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from catclust.data.encode import Column, encode_column
 from catclust.data.levels import MISSING, UNSEEN, Levels, code_type, label_number, label_text
 from catclust.data.patterns import DistinctRows
 from catclust.data.reading import Bins
+from catclust.data.spelling import spelling_key, tidy
 from catclust.data.table import CategoricalTable
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError, suggestion
@@ -85,14 +86,7 @@ class Schema:
         position = {name: j for j, name in enumerate(table.columns)}
         absent = [name for name in self.columns if name not in position]
         if absent:
-            listed = ", ".join(map(repr, absent[:5])) + (
-                f" and {len(absent) - 5:,} more" if absent[5:] else ""
-            )
-            raise CatclustError(
-                f"The new rows lack the column{'s' if absent[1:] else ''} {listed}, which {model} was fitted "
-                f"on.{suggestion(absent[0], set(position) - set(self.columns))} "
-                "Add or rename what is absent; a column may be empty."
-            )
+            raise absent_columns(absent, set(position) - set(self.columns), model)
         return [position[name] for name in self.columns]
 
     def _from_numbers(self, name: str, table: CategoricalTable, source: int) -> Column:
@@ -115,15 +109,23 @@ class Schema:
         return table.codes[:, source], labels
 
 
+def absent_columns(absent: Sequence[str], others: Iterable[str], model: str = "the model") -> CatclustError:
+    """The error for new rows that lack fitted columns. `others` are their columns that were not fitted."""
+    listed = ", ".join(map(repr, absent[:5])) + (f" and {len(absent) - 5:,} more" if absent[5:] else "")
+    return CatclustError(
+        f"The new rows lack the column{'s' if absent[1:] else ''} {listed}, which {model} was fitted "
+        f"on.{suggestion(absent[0], others)} Add or rename what is absent; a column may be empty."
+    )
+
+
 def _match(labels: Sequence[Any], fitted: Sequence[Any], caseless: bool) -> list[int]:
     """The fitted code of each label: by value, or else by spelling, as a file gives "1" for a frame's 1."""
 
     def spelling(label: Any) -> str:
-        text = " ".join(label_text(label).split())
-        whole, point, decimals = text.partition(".")
-        if point and whole.lstrip("-").isdecimal() and decimals.isdecimal():
-            return f"{whole}.{decimals.rstrip('0')}".rstrip(".")
-        return text.casefold() if caseless or text.casefold() in ("true", "false") else text
+        text = tidy(label_text(label))
+        if text.lstrip("-").replace(",", "", 1).isdecimal():  # with a decimal comma
+            text = text.replace(",", ".")
+        return spelling_key(text, caseless or text.casefold() in ("true", "false"))
 
     by_value = {label: code for code, label in enumerate(fitted)}
     by_spelling = {spelling(label): code for code, label in enumerate(fitted)}

@@ -1,0 +1,1 @@
+"""Readers of genotypes: VCF and PLINK."""

@@ -1,0 +1,33 @@
+"""Genotype calls, in the form that all genotype formats share."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from catclust.runtime.arrays import IntArray
+
+
+class Variant(NamedTuple):
+    """One site and its alleles."""
+
+    chromosome: str
+    position: str
+    id: str  # "." if it has none
+    alleles: tuple[str, ...]
+
+
+class Calls(NamedTuple):
+    """``labels[v][codes[v, s]]`` is the genotype of sample s at variant v; a code of -1 is no call."""
+
+    samples: list[str]
+    variants: list[Variant]
+    codes: IntArray  # (n_variants, n_samples)
+    labels: list[list[str]]  # each in alphabetical order
+
+
+def genotype_label(alleles: Iterable[str]) -> str:
+    """A genotype by its alleles, so that neither phase nor the choice of reference allele matters.
+
+    >>> genotype_label(["T", "C"]), genotype_label(["T"])
+    ('C/T', 'T')
+    """
+    return "/".join(sorted(alleles))

@@ -1,0 +1,66 @@
+"""Putting new sequences on the alignment that a model was fitted on."""
+
+import numpy as np
+
+from catclust.data.reading import Decisions
+from catclust.io.sequences.aligner import add_to_alignment
+from catclust.io.sequences.anchors import Anchors
+from catclust.io.sequences.records import ALPHABETS, GAP, Records, as_array, code_table
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.progress import note
+
+_MOST_REFERENCES = 16
+_REFERENCE_BYTES = 3_000_000
+
+
+def references_of(sequences: list[bytes], alphabet: str) -> list[str]:
+    """What a model keeps of its alignment: the consensus, then sequences each farthest from those before."""
+    table, symbols = code_table(alphabet), as_array(ALPHABETS[alphabet].encode())
+    distinct = sorted(set(sequences))
+    distinct = distinct[:: len(distinct) // 1000 + 1]
+    codes = np.array([table[as_array(sequence)] for sequence in distinct])
+    counts = np.array([(codes == code).sum(axis=0, dtype=np.int16) for code in range(len(symbols))])
+    references = [
+        np.where(counts.any(axis=0), symbols[counts.argmax(axis=0)], GAP).astype(np.uint8).tobytes()
+    ]
+    distances = np.full(len(distinct), codes.shape[1] + 1)
+    while len(references) < min(_MOST_REFERENCES, max(2, _REFERENCE_BYTES // codes.shape[1])):
+        last = table[as_array(references[-1])]
+        distances = np.minimum(distances, [np.count_nonzero((row != last) & (row >= 0)) for row in codes])
+        if not distances.any():
+            break
+        references.append(distinct[distances.argmax()])
+    return [reference.decode() for reference in references]
+
+
+def on_fitted_alignment(records: Records, kept: list[str], alphabet: str, decisions: Decisions) -> Records:
+    """Sequences that are on the alignment stay as they are; the aligner places the others."""
+    references = [reference.encode() for reference in kept]
+    anchors = Anchors(references, alphabet)
+    astray = [i for i, row in enumerate(records.sequences) if not _is_in_place(row, references, anchors)]
+    sequences = list(records.sequences)
+    if astray:
+        for i in astray if alphabet in ("DNA", "RNA") else ():
+            if anchors.is_reversed(sequences[i]):
+                raise CatclustError(
+                    f"Sequence {records.names[i]!r} is from the other strand than the fitted ones. "
+                    "Reverse-complement it."
+                )
+        reason = f"{len(astray):,} of {len(sequences):,} sequences are not on the model's alignment"
+        note(f"{reason}; placing them on it.")
+        placed = add_to_alignment(references, [sequences[i] for i in astray], alphabet)
+        for i, row in zip(astray, placed, strict=True):
+            sequences[i] = row
+        decisions.add(None, "aligned", f"{reason}, and were placed on it; insertions are left out")
+    if unrelated := [records.names[i] for i in astray if anchors.shares(sequences[i])[0] < 0.002]:
+        reason = f"{len(unrelated):,} sequence(s), such as {unrelated[0]!r}, share next to nothing with the fitted ones"
+        decisions.warn("unrelated", f"{reason}, so their clusters mean little")
+    return Records(records.names, sequences)
+
+
+def _is_in_place(sequence: bytes, references: list[bytes], anchors: Anchors) -> bool:
+    """The right length is not enough: another alignment may have it too."""
+    if len(sequence) != len(references[0]):
+        return False
+    in_place, elsewhere = anchors.shares(sequence)
+    return not anchors.is_reversed(sequence) and (elsewhere < 0.03 or elsewhere < 0.1 * in_place)

@@ -1,0 +1,88 @@
+"""Named sequences, and the alphabet that they are written in."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from catclust.runtime.arrays import Array, IntArray
+from catclust.runtime.errors import CatclustError
+
+GAP = ord("-")
+ALPHABETS = {"DNA": "ACGT", "RNA": "ACGU", "protein": "ACDEFGHIKLMNOPQRSTUVWY", "digits": "0123456789"}
+"""The symbols that are levels. Any other, such as N in DNA, is an ambiguity code and so missing."""
+
+_NORMAL = bytes.maketrans(b"abcdefghijklmnopqrstuvwxyz.~", b"ABCDEFGHIJKLMNOPQRSTUVWXYZ--")
+_LEGAL = b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-*?"
+
+
+class Records(NamedTuple):
+    """Sequences in upper case, with "-" for a gap. Names are distinct, and no sequence is empty."""
+
+    names: list[str]
+    sequences: list[bytes]
+
+    @property
+    def same_length(self) -> bool:
+        """Whether the sequences could be an alignment."""
+        return len(set(map(len, self.sequences))) == 1
+
+
+def checked_records(names: list[str], sequences: list[bytes]) -> Records:
+    """Records from names and from sequences as a file has them."""
+    if not names:
+        raise CatclustError("It holds no sequences.")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise CatclustError(f"{count} sequences are named {name!r}. Give each a name of its own.")
+    normal = [sequence.translate(_NORMAL, b" \t") for sequence in sequences]
+    for name, sequence in zip(names, normal, strict=True):
+        if not sequence:
+            raise CatclustError(f"The record {name!r} has no sequence. Complete or remove it.")
+        if illegal := sequence.translate(None, _LEGAL):
+            raise CatclustError(
+                f"Sequence {name!r} has {illegal.decode(errors='replace')[0]!r} at position "
+                f"{sequence.index(illegal[0]) + 1:,}, which is neither a residue nor a gap. Correct it."
+            )
+    return Records(names, normal)
+
+
+def symbol_counts(sequences: list[bytes]) -> IntArray:
+    """How often each byte occurs, shape (256,)."""
+    return sum((np.bincount(as_array(sequence), minlength=256) for sequence in sequences), np.zeros(256, int))
+
+
+def alphabet_of(records: Records) -> str:
+    """The key in `ALPHABETS` that suits the sequences."""
+    counts = symbol_counts(records.sequences)
+
+    def total(symbols: str) -> int:
+        return int(counts[list(symbols.encode())].sum())
+
+    n_bases, n_digits = total("ACGTU"), total(ALPHABETS["digits"])
+    n_letters = total("ABCDEFGHIJKLMOPQRSTUVWYZ")  # N and X say nothing about the alphabet
+    if n_digits > n_letters:
+        return "digits"
+    if n_digits:
+        name = next(
+            name for name, own in zip(*records, strict=True) if own.translate(None, _LEGAL[:26] + b"-*?")
+        )
+        raise CatclustError(f"Sequence {name!r} has digits among its letters. Remove them.")
+    if n_bases < (0.9 if total("EFIJLOPQZ") else 0.5) * n_letters:
+        return "protein"
+    return "RNA" if total("U") > total("T") else "DNA"
+
+
+def as_array(sequence: bytes) -> Array:
+    """A sequence's bytes, without a copy."""
+    return np.frombuffer(sequence, np.uint8)
+
+
+def code_table(alphabet: str, gap_is_level: bool = False) -> IntArray:
+    """The code of each byte: its place in the alphabet, then the gap's if it is a level, and else -1."""
+    symbols = ALPHABETS[alphabet] + "-" * gap_is_level
+    table = np.full(256, -1, np.int8)
+    table[list(symbols.encode())] = range(len(symbols))
+    if alphabet in ("DNA", "RNA"):
+        table[list(b"TU")] = 3
+    return table

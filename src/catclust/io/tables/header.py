@@ -1,0 +1,113 @@
+"""Finding the header: below any titles, above any further header rows, or absent."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from catclust.data.levels import label_number
+from catclust.data.screening.cells import Cells
+from catclust.data.screening.kinds import FEW
+from catclust.data.screening.values import DEFAULT_MISSING
+from catclust.io.tables.grid import Grid
+from catclust.io.tables.surveys import is_survey_header
+from catclust.runtime.arrays import IntArray
+
+_LOOK_AHEAD = 50  # rows that titles may take
+_SAMPLE = (slice(2000), slice(300))  # enough rows and columns to judge one row by
+
+
+def first_table_row(grid: Grid, known_names: Collection[str]) -> int:
+    """The first row that is neither empty nor a title. A row with `known_names` in it is no title."""
+    rows = np.flatnonzero(grid.filled)[: 2 * _LOOK_AHEAD].tolist()
+    if known_names:
+        found = [sum(text in known_names for text in grid.cells.row(row)) for row in rows[:10]]
+        if max(found) > len(known_names) / 2:
+            return rows[found.index(max(found))]
+    for position, row in enumerate(rows[:_LOOK_AHEAD]):
+        if not _is_title(grid, row, rows[position + 1 :]):
+            return row
+    return rows[0]
+
+
+def _is_title(grid: Grid, row: int, later: list[int]) -> bool:
+    if not later:
+        return False
+    filled, width = grid.filled[row], grid.filled[later].max()
+    first_column = np.flatnonzero(grid.cells.indices[later].any(axis=0))[0]
+    texts = grid.cells.row(row)
+    if texts[0].startswith(("# ", "##")) and filled != width:
+        return True
+    lacks_only_index = filled == width - 1 and not texts[first_column]
+    if filled >= width or lacks_only_index or is_survey_header(texts, grid.cells.row(later[0])):
+        return False
+    if filled == 1:
+        return True
+    # "Exported on, 1 May": a few cells, set off by an empty row or by having fewer separators.
+    fuller = next(other for other in later if grid.filled[other] > filled)
+    set_off = not grid.filled[row:fuller].all()
+    short = grid.lengths is not None and grid.lengths[row] < grid.lengths[fuller] - 1
+    below = grid.cells.take([other for other in later if other >= fuller])
+    return bool(set_off or short or filled <= min(4, width / 2)) and _could_be_names(below)
+
+
+def _could_be_names(cells: Cells) -> bool:
+    names = [text for text in cells.row(0) if text]
+    return len(set(names)) > len(names) / 2 and not starts_with_data(cells)
+
+
+def starts_with_data(cells: Cells) -> bool:
+    """Whether the first row is like the others: its cells are numbers, or recur in their columns."""
+    indices = cells.indices[_SAMPLE]
+    first = indices[0]
+    below = indices[1:][(indices[1:] != first).any(axis=1)]  # joined files repeat their header
+    # A tick box repeats its own name and says nothing else.
+    telling = (first != 0) & ((below != first) & (below != 0)).any(axis=0)
+    if not telling.any():
+        return False
+    first, below = first[telling], below[:, telling]
+    numbers = np.array([label_number(text.replace(",", ".")) for text in cells.lookup(first)])
+    if len(set(first.tolist())) == len(first) > 1:
+        counted = numbers[~np.isnan(numbers)]
+        rising = len(counted) >= max(3, len(first) - 2) and (np.diff(counted) > 0).all()
+        lettered = len(first) > 2 and all(len(text) == 1 for text in cells.lookup(first))
+        in_order = lettered and cells.lookup(first) == sorted(cells.lookup(first))
+        if rising or in_order or counted.tolist() == [0, 1]:  # years, item numbers, or A, B, C
+            return False
+    return bool(((below == first).any(axis=0) | ~np.isnan(numbers)).mean() >= 0.6)
+
+
+def count_header_rows(cells: Cells, known_extra: Collection[str]) -> int:
+    """How many rows the header takes. `known_extra` are texts that a fitted file had below its names."""
+    names, n_rows = cells.row(0), 1
+    while n_rows < min(4, len(cells.indices)):
+        texts = cells.row(n_rows)
+        said = [text for text in texts if text]
+        known = bool(said) and sum(text in known_extra for text in said) >= 0.8 * len(said)
+        if not (known or is_survey_header(names, texts) or _describes_columns(cells, n_rows)):
+            break
+        n_rows += 1
+    return n_rows
+
+
+def _describes_columns(cells: Cells, row: int) -> bool:
+    """Whether a row holds questions or units: words that its columns of numbers or categories never have."""
+    indices = cells.indices[row:][_SAMPLE]
+    texts = cells.lookup(indices[0])
+    n_judged = 0
+    strange: list[str] = []
+    for text, column in zip(texts, indices.T, strict=True):
+        others, counts = np.unique(column[1:][column[1:] != 0], return_counts=True)
+        if not text or text in DEFAULT_MISSING or counts.sum() < 3:
+            continue
+        numeric = _all_numbers(cells, others[: 2 * FEW])
+        if numeric or len(others) <= counts.sum() / 2:
+            n_judged += 1
+            wordy = numeric or " " in text or len(text) > 15
+            if wordy and column[0] not in others and not _all_numbers(cells, column[:1]):
+                strange.append(text)
+    return len(strange) >= max(2, 0.8 * n_judged) and len(set(strange)) > len(strange) / 2
+
+
+def _all_numbers(cells: Cells, indices: IntArray) -> bool:
+    texts = [text for text in cells.lookup(indices) if text not in DEFAULT_MISSING]
+    return bool(texts) and not any(np.isnan(label_number(text.replace(",", "."))) for text in texts)
