@@ -15,6 +15,7 @@ COMMANDS: list[str] = [  # one a line
     "cluster",
     "predict",
     "compare",
+    "distances",
     "align",
 ]
 

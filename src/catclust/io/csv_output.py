@@ -38,6 +38,11 @@ def write_csv(stream: BinaryIO, columns: Mapping[str, Any], *, header: bool = Tr
         stream.write("\n".join(lines.to_pylist()).encode() + b"\n")
 
 
+def fields(values: Sequence[Any]) -> list[str]:
+    """Values as `write_csv` would write them; also safe between tabs."""
+    return _cells(values).to_pylist()
+
+
 def _cells(values: Any) -> Any:
     """One column as the text of its fields."""
     if isinstance(values, range) or getattr(getattr(values, "dtype", None), "kind", "O") in "iuf":
