@@ -13,6 +13,9 @@ import typer
 from catclust.auto.registry import METHODS, estimator_class
 from catclust.runtime.errors import CatclustError, suggestion
 
+InputFile = Annotated[
+    str, typer.Argument(metavar="FILE", help="A table, sequences or genotypes; - for standard input.")
+]
 Clusters = Annotated[
     int | None,
     typer.Option("-k", "--clusters", metavar="N", help="The number of groups. By default it is estimated."),

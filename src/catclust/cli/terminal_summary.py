@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import typer
 
 from catclust.data.levels import label_text
-from catclust.data.reading import Decision
+from catclust.data.reading import DecisionGroup
 from catclust.explain.summary import Group, Summary
 from catclust.explain.wording import counted, percent, shortened
 from catclust.io.text import printable
@@ -35,7 +35,7 @@ def print_summary(summary: Summary, ids: Sequence[Any], method: str, folder: Pat
         _answer(summary, method),
         _groups(summary),
         _misfits(summary, ids),
-        _decisions(summary.decisions),
+        _decisions(summary.reading.grouped()),
         (_Line(f"Note: {note}") for note in (*summary.notes, summary.profiles_selection) if note),
         iter([_Line(f"Written to {folder}: {', '.join(files)}")]),
     ]
@@ -63,6 +63,8 @@ def _groups(summary: Summary) -> Iterator[_Line]:
         yield _Line(_heading(group), is_heading=True)
         for mark in group.marks[: 3 if summary.n_clusters <= 6 else 2]:
             yield _Line(mark.text, 2)
+        if group.n_diagnostic > len(group.marks):
+            yield _Line(f"Any one of {group.n_diagnostic:,} columns tells it from all other rows.", 2)
         if not group.marks:
             yield _Line("No single answer sets it apart.", 2)
     if rest := summary.groups[_MOST_GROUPS:]:
@@ -91,19 +93,17 @@ def _misfits(summary: Summary, ids: Sequence[Any]) -> Iterator[_Line]:
         yield _Line(f"Row {shortened(label_text(ids[row]), 40)} is {reason}", 2)
 
 
-def _decisions(decisions: Sequence[Decision]) -> Iterator[_Line]:
-    """One line for all the columns that were treated alike for one reason."""
-    alike: dict[tuple[str, str], list[str]] = {}
-    for column, action, reason in decisions:
-        alike.setdefault((action, reason), []).extend([] if column is None else [column])
-    if alike:
+def _decisions(decisions: Sequence[DecisionGroup]) -> Iterator[_Line]:
+    if decisions:
         yield _Line("How the file was read", is_heading=True)
-    for (action, reason), columns in list(alike.items())[:_MOST_DECISIONS]:
+    for columns, action, reason, detail in decisions[:_MOST_DECISIONS]:
         names = ", ".join(shortened(name, 40) for name in columns[:_MOST_NAMES])
         more = f" and {len(columns) - _MOST_NAMES:,} more" if columns[_MOST_NAMES:] else ""
-        yield _Line(f"{names}{more} ({action}): {reason}" if columns else reason, 2)
-    if len(alike) > _MOST_DECISIONS:
-        yield _Line(f"And {len(alike) - _MOST_DECISIONS:,} more: see summary.json.", 2)
+        what = f"{action}: {shortened(detail)}" if detail and len(columns) == 1 else action
+        subject = names if names == what else f"{names}{more} ({what})"
+        yield _Line(f"{subject}: {reason}" if columns else reason[:1].upper() + reason[1:], 2)
+    if len(decisions) > _MOST_DECISIONS:
+        yield _Line(f"And {len(decisions) - _MOST_DECISIONS:,} more: see summary.json.", 2)
 
 
 def _shown(line: _Line) -> str:

@@ -39,6 +39,11 @@ def marks(contrast: Contrast, wording: Wording) -> tuple[Mark, ...]:
     return tuple(found)
 
 
+def n_diagnostic(contrast: Contrast) -> int:
+    """The columns in which all members with a value have one that no other row has. Most must have one."""
+    return int(((contrast.distinction > 1 - 1e-9) & (contrast.merit > 0.7)).sum())
+
+
 def typical_row(contrast: Contrast) -> int | None:
     """The member that shares the most answers with the members; of equal ones, the first."""
     members = contrast.members[contrast.rows.weights[contrast.members] > 0]

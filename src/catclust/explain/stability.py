@@ -5,6 +5,8 @@ there (C. Hennig, 2007, "Cluster-wise assessment of cluster stability", Comput. 
 """
 
 import warnings
+from collections.abc import Collection
+from inspect import signature
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +23,7 @@ from catclust.runtime.parallel import run_tasks, workers
 
 # The budget is in rows and cells, never in seconds, so that the same command gives the same figures.
 _SHARE_OF_ROWS = 0.7
-_MOST_ROWS = 600
+_MOST_ROWS = (600, 5000)  # a fortieth of the table, within these bounds
 _LEAST_ROWS_PER_GROUP = 20
 _MOST_CELLS = 200_000
 _CELLS_IN_ALL = 100_000
@@ -65,6 +67,9 @@ def stability(model: Any, table: CategoricalTable) -> Stability:
     with workers(model.n_jobs), warnings.catch_warnings():
         warnings.simplefilter("ignore", CatclustWarning)  # they are about a sample, not the user's table
         found = np.array(list(run_tasks(_refit, plan, seeds.tolist(), description="Testing stability")))
+    inside = plan.groups >= 0
+    # A lone row is either absent from a resample or whole, which tests nothing.
+    found[:, np.bincount(plan.groups[inside], plan.n_rows[inside], n_groups) < 2] = np.nan
     measured = ~np.isnan(found)
     if not measured.any():
         return unknown
@@ -87,28 +92,29 @@ def _plan(model: Any, table: CategoricalTable) -> _Plan:
     repeats = np.bincount(rows.row_patterns[counted_rows])
     n_rows = np.maximum(repeats, np.minimum(patterns.weights, 1e12).astype(np.int64))
     sizes = np.maximum(np.bincount(nearest, n_rows, model.n_clusters_), 1)
+    most = np.clip(sizes.sum() / 40, *_MOST_ROWS)
     # A small group of a large table gets more than its share, or no sample could show it.
-    chances = np.minimum(_SHARE_OF_ROWS, np.maximum(_MOST_ROWS / sizes.sum(), _LEAST_ROWS_PER_GROUP / sizes))
-    settings = model.get_params()
-    estimator = clone(model).set_params(
-        **{name: min(settings[name], most) for name, most in _MOST_EFFORT.items() if settings.get(name)}
-    )
-    if any(np.ndim(value) for value in settings.values() if isinstance(value, list | tuple | np.ndarray)):
-        estimator = _without_arrays(estimator)
+    chances = np.minimum(_SHARE_OF_ROWS, np.maximum(most / sizes.sum(), _LEAST_ROWS_PER_GROUP / sizes))
     varied = np.flatnonzero(patterns.n_levels > 1)
     n_columns = patterns.n_columns
     if n_columns * (sizes @ chances) > _MOST_CELLS and len(varied):
         patterns = patterns.take_columns(varied)
         n_columns = min(len(varied), max(500, int(_MOST_CELLS / (sizes @ chances))))
-    return _Plan(estimator, patterns, groups, nearest, n_rows, chances[nearest], n_columns)
+    return _Plan(_for_samples(model), patterns, groups, nearest, n_rows, chances[nearest], n_columns)
 
 
-def _without_arrays(estimator: Any) -> Any:
-    """Starts, picks and the like name rows and columns of the whole table, so a refit takes the defaults."""
-    defaults = type(estimator)().get_params(deep=False)
-    settings = estimator.get_params(deep=False)
-    arrays = [name for name, value in settings.items() if isinstance(value, list | tuple | np.ndarray)]
-    return estimator.set_params(**{name: defaults[name] for name in arrays})
+def _for_samples(model: Any) -> Any:
+    """The unfitted estimator for refits.
+
+    Settings that are arrays, such as starts and picks, belong to the whole table, and so get defaults.
+    """
+    defaults, changes = signature(type(model)).parameters, {}
+    for name, value in model.get_params(deep=False).items():
+        if isinstance(value, Collection) and not isinstance(value, str):
+            changes[name] = defaults[name].default
+        elif name in _MOST_EFFORT and isinstance(value, int):
+            changes[name] = min(value, _MOST_EFFORT[name])
+    return clone(model).set_params(**changes)
 
 
 def _refit(plan: _Plan, seed: int) -> FloatArray:

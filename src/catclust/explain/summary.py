@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from catclust.data.levels import label_text
-from catclust.data.reading import Decision
+from catclust.data.reading import Reading
 from catclust.data.table import as_table
 from catclust.explain import scores
 from catclust.explain.contrasts import contrasts, rows_by_group
-from catclust.explain.portraits import Mark, marks, typical_row, unusual_answers
+from catclust.explain.portraits import Mark, marks, n_diagnostic, typical_row, unusual_answers
 from catclust.explain.profiles import profile_frame, profile_lines
 from catclust.explain.stability import stability
 from catclust.explain.strength import UNSTABLE_BELOW, Gain, mean_stability, strength
@@ -35,6 +35,7 @@ class Group:
     typical_row: int | None  # a position in the table; None if all its rows are outliers
     typical_id: str | None
     marks: tuple[Mark, ...]  # the most distinguishing first
+    n_diagnostic: int  # columns that alone tell the group from all other rows
 
     @property
     def is_unstable(self) -> bool:
@@ -63,7 +64,7 @@ class Summary:
     runner_up: int | None  # the best other number of clusters there
     profiles: pd.DataFrame  # as `catclust.profiles` gives
     profiles_selection: str | None  # a sentence, if `profiles` leaves lines out
-    decisions: tuple[Decision, ...]  # what was done to the file and its columns
+    reading: Reading  # `decisions` and `grouped()` say what was done to the file and its columns
     notes: tuple[str, ...]
     scores: dict[str, float]  # classification_rate, ari and n_scored; empty without known labels
     truth: Array | None  # the known labels
@@ -81,14 +82,16 @@ class Summary:
     @property
     def headline(self) -> str:
         """The answer in one sentence."""
-        found = "No groups" if self.n_clusters == 1 else counted(self.n_clusters, "group")
+        found_none = self.n_clusters == 1 and self.runner_up is not None
+        found = "No groups" if found_none else counted(self.n_clusters, "group")
         return f"{found} in {counted(self.n_rows, 'row')} and {counted(self.n_columns, 'column')}."
 
     @property
     def confidence(self) -> str:
         """How sure the answer is, in a sentence or two."""
         if self.strength == "none":
-            return "The rows are treated as one group."
+            tested = "No split of the rows is better supported than leaving them together."
+            return "The rows are not split." if self.runner_up is None else tested
         if self.strength == "untested":
             return "How firm these groups are could not be tested on resamples."
         measured = "" if self.stability is None else f"stability {self.stability:.2f} of 1 on resampling"
@@ -151,6 +154,7 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
                 typical_row=typical,
                 typical_id=None if typical is None else label_text(table.ids[typical]),
                 marks=marks(contrast, wording) if n_groups > 1 else (),
+                n_diagnostic=n_diagnostic(contrast),
             )
         )
     counts = np.bincount(assignment.status, minlength=len(Status)).tolist()
@@ -175,7 +179,7 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
         runner_up=_runner_up(model.evidence_, n_groups),
         profiles=profile_frame(table, range(n_groups), lines),
         profiles_selection=selection if top < n_cells else None,
-        decisions=table.reading.decisions,
+        reading=table.reading,
         notes=tuple(model.notes_),
         scores={} if truth is None else _scores(truth, assignment.nearest, table.weights),
         truth=None if truth is None else np.asarray(truth, dtype=object),

@@ -10,7 +10,7 @@ from catclust.data.table import CategoricalTable
 
 _MOST_QUESTIONS = 500  # a wider table holds measurements, not answers
 _LONGEST_TEXT = 80
-_GENETIC = re.compile(r"[ACGTUN]|[ACGT0-9]+([/|][ACGT0-9]+)+", re.IGNORECASE)
+_GENETIC = re.compile(r"[ACGTUN]|[ACGT0-2][/|][ACGT0-2]", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +22,13 @@ class Wording:
 
     @classmethod
     def of(cls, table: CategoricalTable) -> "Wording":
-        """The wording that suits a table's width and labels."""
-        if table.n_columns > _MOST_QUESTIONS:
+        """The wording that suits a table's source, width and labels."""
+        if table.reading.options.get("kind", "table") != "table" or table.n_columns > _MOST_QUESTIONS:
             return cls(table, True)
         vocabulary = table.levels.vocabulary
         labels = {label_text(vocabulary[entry]) for entry in np.unique(table.levels.entries).tolist()}
         labels.discard(label_text(None))
-        is_genetic = len(labels) > 2 and all(map(_GENETIC.fullmatch, labels))
-        is_protein = all(map(str.isdecimal, table.columns)) and all(len(label) == 1 for label in labels)
-        return cls(table, is_genetic or (is_protein and sum(map(str.isalpha, labels)) > 10))
+        return cls(table, len(labels) > 2 and all(map(_GENETIC.fullmatch, labels)))
 
     def answer(self, cell: int) -> tuple[str, str]:
         """The column and the level of a cell."""
@@ -41,7 +39,10 @@ class Wording:
     def phrase(self, cell: int) -> str:
         """What rows with this cell did: "answered n to crime", "had A at position 12", "had age 18 to 25"."""
         column, level = self.answer(cell)
-        place = f"position {column}" if self.has_sites and column.isdecimal() else _quoted(column)
+        if self.has_sites:
+            place = f"position {column}" if column.isdecimal() else shortened(column)
+        else:
+            place = _quoted(column)
         if level == label_text(None):
             return f"had no value at {place}" if self.has_sites else f"gave no answer to {place}"
         if column in self.table.reading.bins:

@@ -13,6 +13,9 @@ from catclust.io.archive import Archive
 from catclust.runtime.arrays import Array
 
 _PLAIN = (str, int, float, type(None))
+_LISTED_OPTIONS = ("missing", "extra_header", "tick_boxes", "not_numbers", "references", "variants")
+_TEXT_OPTIONS = ("id", "sheet", "encoding", "separator", "decimal", "alphabet", "gaps")
+_NEEDED_OPTIONS = {"table": (), "sequences": ("alphabet", "references"), "genotypes": ("variants",)}
 
 
 def stored_schema(schema: Schema) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -50,7 +53,7 @@ def restored_schema(stored: Mapping[str, Any], archive: Archive) -> Schema:
         missing_is_level=missing_is_level,
         bins={name: _restored_bins(bins) for name, bins in stored["bins"].items()},
         caseless=frozenset(_list_of(str, stored["caseless"])),
-        options=dict(stored["options"].items()),
+        options=_checked_options(stored["options"]),
     )
 
 
@@ -65,6 +68,19 @@ def _restored_bins(stored: Mapping[str, Any]) -> Bins:
     if len(labels) != len(edges) + 1 or not (np.diff(np.array(edges, dtype=np.float64)) >= 0).all():
         raise ValueError("the bins of a column are out of order")
     return Bins(edges, labels)
+
+
+def _checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Readers rely on the types of what they recorded."""
+    for name, value in options.items():
+        if name in _LISTED_OPTIONS and (value is not None or name != "missing"):
+            _list_of(str, value)
+        elif name in _TEXT_OPTIONS:
+            _list_of((str, type(None)), [value])
+    for name in _NEEDED_OPTIONS[options.get("kind", "table")]:
+        if not options[name]:
+            raise ValueError(f"the {name} of the fitted file is lacking")
+    return dict(options)
 
 
 def _list_of(kinds: Any, values: Any) -> tuple[Any, ...]:

@@ -37,7 +37,7 @@ def write_profiles(stream: BinaryIO, summary: Summary) -> None:
     write_csv(stream, {**summary.profiles, "level": levels})
 
 
-def write_summary(stream: BinaryIO, model: Any, summary: Summary, command: str) -> None:
+def write_summary(stream: BinaryIO, model: Any, summary: Summary, command: str, files: list[str]) -> None:
     """summary.json. It is ASCII, with other characters escaped, so it reads alike in any encoding."""
     selection = [summary.profiles_selection] if summary.profiles_selection else []
     document = {
@@ -57,10 +57,11 @@ def write_summary(stream: BinaryIO, model: Any, summary: Summary, command: str) 
         "seed": getattr(model, "random_state", None),
         "version": __version__,
         "command": command,
+        "files": files,
         "notes": [*summary.notes, *selection],
         "clusters": [_group(group) for group in summary.groups],
         "evidence": records(summary.evidence),
-        "columns": [decision._asdict() for decision in summary.decisions],
+        "columns": [decision._asdict() for decision in summary.reading.decisions],
     }
     stream.write(json.dumps(plain(document), indent=2, allow_nan=False).encode() + b"\n")
 
@@ -73,5 +74,6 @@ def _group(group: Group) -> dict[str, Any]:
         "share": group.share,
         "stability": group.stability,
         "typical_id": group.typical_id,
+        "n_diagnostic": group.n_diagnostic,
         "marks": [mark._asdict() for mark in group.marks],
     }

@@ -1,0 +1,58 @@
+"""``catclust predict``: label new rows with a saved model."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from catclust.cli.options import InputFile, Jobs, OutputFile
+from catclust.cli.reading import FITTED, Reader, reading_options
+from catclust.runtime.progress import note, stage
+
+if TYPE_CHECKING:
+    from catclust.data.patterns import Patterns
+
+ModelFile = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="A model.catclust, or the folder of results that holds it.")
+]
+_MOST_NAMED = 3
+
+
+@reading_options(without=(*FITTED, "weights", "truth"))
+def predict(
+    model: ModelFile, file: InputFile, output: OutputFile = None, jobs: Jobs = None, *, reader: Reader
+) -> None:
+    """Label the rows of a new file with a saved model, as CSV.
+
+    Columns are matched by name, in any order, and are read as the model's own file was.
+    """
+    from catclust.cli.result_folder import MODEL
+    from catclust.io.csv_output import write_csv
+    from catclust.io.model_file import load
+    from catclust.io.output import file_or_stdout
+    from catclust.io.results import label_columns
+
+    path = model / MODEL if model.is_dir() else model
+    fitted = load(path).set_params(n_jobs=jobs)
+    with file_or_stdout(output, inputs=[path, file]) as stream:
+        table = reader.read(file, like=fitted)
+        with stage("Labelling rows"):
+            assignment = fitted._assign(table)
+        _note_unseen(fitted._patterns(table), fitted._schema.columns)
+        write_csv(stream, label_columns(table.ids, assignment))
+
+
+def _note_unseen(rows: "Patterns", columns: tuple[str, ...]) -> None:
+    """A file coded in another way would otherwise be labelled without a word."""
+    from catclust.data.levels import UNSEEN
+    from catclust.explain.wording import counted, shortened
+
+    counts = (rows.codes == UNSEEN).sum(axis=0)
+    affected = (-counts).argsort(kind="stable")[: (counts > 0).sum()]
+    if len(affected):
+        names = ", ".join(repr(shortened(columns[j], 40)) for j in affected[:_MOST_NAMED])
+        more = f" and {len(affected) - _MOST_NAMED:,} more" if len(affected) > _MOST_NAMED else ""
+        note(
+            f"Note: the model has not seen the value of {counted(counts.sum(), 'cell')} (in {names}{more}). "
+            "Such a value matches no group."
+        )

@@ -1,0 +1,35 @@
+"""Add a model file of synthetic data, with its predictions, for each rule that has none yet.
+
+Run ``python -m tests.io.model_fixtures.make`` after adding a rule or a format version. Files that exist are
+never remade: they stand for users' models, which every later release must read.
+"""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+import catclust
+from catclust.auto.registry import METHODS, estimator_class
+from catclust.io.model_file import FORMAT_VERSION
+from catclust.io.model_rules import stored_rule
+from tests.support import planted
+
+
+def main():
+    rows, _ = planted((30, 25, 20), n_columns=12, missing=0.03)
+    frame = pd.DataFrame(rows).add_prefix("q").map(lambda code: "abc"[int(code)], na_action="ignore")
+    new = frame.iloc[::9].to_dict("records")
+    new += [dict.fromkeys(frame, "unseen"), dict.fromkeys(frame), {**new[0], "q0": "unseen"}]
+    new = json.loads(pd.DataFrame(new).to_json(orient="records"))
+    for method in reversed(METHODS):
+        model = estimator_class(method)().fit(frame.drop(index=frame.index[::9]))
+        stem = Path(__file__).with_name(f"v{FORMAT_VERSION}-{stored_rule(model._rule)[0]}")
+        if not stem.with_suffix(".catclust").exists():
+            catclust.save(model, stem.with_suffix(".catclust"))
+            expected = {"rows": new, "labels": model.predict(new).tolist()}
+            stem.with_suffix(".json").write_text(json.dumps(expected) + "\n")
+
+
+if __name__ == "__main__":
+    main()
