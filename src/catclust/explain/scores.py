@@ -152,7 +152,7 @@ def silhouette(
     patterns = labelled.take_columns(slice(1, None))
     with workers(n_jobs):
         totals = (_totals_by_counts if by_counts else _totals_by_pairs)(patterns, clusters)
-    return mean_width(totals, clusters, patterns.weights)
+    return _mean_width(totals, clusters, patterns.weights)
 
 
 def _totals_by_counts(patterns: Patterns, clusters: IntArray) -> FloatArray:
@@ -172,7 +172,7 @@ def _totals_by_pairs(patterns: Patterns, clusters: IntArray) -> FloatArray:
     )
 
 
-def mean_width(totals: FloatArray, clusters: IntArray, weights: FloatArray) -> float:
+def _mean_width(totals: FloatArray, clusters: IntArray, weights: FloatArray) -> float:
     """The mean silhouette width, from each row's summed distance to each cluster. Overwrites `totals`."""
     own = np.arange(len(clusters)), clusters
     sizes = np.bincount(clusters, weights)
