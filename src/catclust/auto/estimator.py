@@ -1,0 +1,93 @@
+"""The default estimator."""
+
+from typing import Any
+
+from catclust.auto.choose import find_groups
+from catclust.data.patterns import DistinctRows
+from catclust.methods.assignment import Assignment, Rule
+from catclust.methods.base import CategoricalClusterer, requested_clusters
+from catclust.methods.latent_class.em import posterior
+from catclust.runtime.arrays import FloatArray
+from catclust.runtime.checks import generator, whole_number
+from catclust.runtime.parallel import workers
+
+
+class AutoCluster(CategoricalClusterer):
+    """Find how many groups there are, who is in each and who fits none, without choosing a method.
+
+    For each number of groups, unlike methods propose a partition. If a latent class model accounts for all
+    association between the columns, it gives the answer, which may be one group. Otherwise the answer is the
+    partition that the methods agree on and that describes the rows most briefly.
+    Outliers are left out of the final fit. Time and memory grow in proportion to the number of cells.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+    max_clusters : int
+        The most that "auto" tries. It stops sooner when more bring nothing.
+    missing : {"ignore", "category"}
+        Leave missing cells out, or treat them as one more level.
+    random_state : int, NumPy generator or None
+    n_jobs : int, optional
+        Threads; all cores by default.
+
+    Attributes
+    ----------
+    n_clusters_, labels_, nearest_, status_
+        As for every estimator.
+    probability_, runner_up_ : arrays of shape (n_rows,)
+        The chance of the nearest group, and the next likeliest group.
+    outlier_score_, outlier_kind_ : arrays of shape (n_rows,)
+        The score is about standard normal for a group's own rows. The kind is "isolated", "intermediate"
+        or empty.
+    outlier_threshold_ : float
+        The score above which a row is an outlier.
+    evidence_ : pandas.DataFrame or None
+        For each `n_clusters` tried: the `score` that decided and its `criterion`; the candidates'
+        `agreement`; the `gain`, in nats per row, of their consensus; the `aic3` of the likeliest
+        model; and the `candidate` that the partition came from. None if there was nothing to choose.
+
+    Examples
+    --------
+    >>> from catclust import simulate
+    >>> table = simulate.generate("groups3-levels4-noise10-outliers").table
+    >>> model = AutoCluster().fit(table)
+    >>> model.n_clusters_, model.status_[-1]
+    (3, 'outlier')
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | str = "auto",
+        *,
+        max_clusters: int = 30,
+        missing: str = "ignore",
+        random_state: Any = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.max_clusters = max_clusters
+        self.missing = missing
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def _fit(self, rows: DistinctRows) -> tuple[Assignment, Rule]:
+        answer = find_groups(
+            rows.patterns,
+            requested_clusters(self.n_clusters, rows.patterns),
+            whole_number("max_clusters", self.max_clusters),
+            generator(self.random_state),
+        )
+        self.evidence_, self.notes_ = answer.evidence, answer.notes
+        return answer.fit
+
+    @property
+    def outlier_threshold_(self) -> float:
+        """The outlier score above which a row is an outlier."""
+        return self._rule.threshold
+
+    def predict_proba(self, X: Any) -> FloatArray:
+        """The chance that each new row is in each group if it is in any, shape (n_rows, n_clusters)."""
+        patterns = self._patterns(X)
+        with workers(self.n_jobs):
+            return posterior(patterns, self._rule.mixture)[0]

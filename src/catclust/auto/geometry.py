@@ -1,0 +1,74 @@
+"""Rows as points: leading components of their indicators, and k-means on them."""
+
+import numpy as np
+from sklearn.utils.extmath import randomized_svd
+
+from catclust.auto import kernels
+from catclust.data.patterns import Patterns
+from catclust.distance.packed import pack
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.parallel import check_cancelled
+
+_MOST_INDICATORS = 3000  # the commonest are kept
+_FEWEST_STARTS, _MOST_STARTS = 6, 40
+_POINTS_IN_ALL_STARTS = 20_000
+_N_TRIALS = 4
+_MOST_STEPS = 50
+
+
+def indicator_components(patterns: Patterns, n_components: int, *, scaled: bool = False) -> FloatArray:
+    """Principal components of one 0/1 column per level, shape (at most n_components, n_patterns).
+
+    A missing cell counts as the column's average. With `scaled`, a level weighs more the rarer it is, which
+    is multiple correspondence analysis.
+    """
+    margins = patterns.margins
+    cells = np.argsort(-margins, kind="stable")[: min(_MOST_INDICATORS, np.count_nonzero(margins))]
+    found = patterns.cells[:, patterns.cell_columns[cells]]
+    centred = np.where(found < patterns.n_cells, (found == cells) - margins[cells], 0.0)
+    if scaled:
+        centred /= np.sqrt(margins[cells])
+    roots = np.sqrt(patterns.weights)[:, None]
+    centred *= roots
+    vectors, lengths = _leading(centred, n_components)
+    return _as_points(vectors * lengths / roots)
+
+
+def distance_components(patterns: Patterns, n_components: int) -> FloatArray:
+    """As `indicator_components`, from the distances between rows: the cheaper way with many columns."""
+    products = pack(patterns.codes, patterns.n_levels).between(np.arange(len(patterns)))
+    shares = patterns.weights / patterns.total_weight
+    products -= shares @ products
+    products -= (products @ shares)[:, None]
+    roots = np.sqrt(shares)[:, None]
+    products *= roots
+    products *= roots.T
+    vectors, variances = _leading(products, n_components)
+    return _as_points(vectors * np.sqrt(variances) / roots)
+
+
+def k_means(points: FloatArray, weights: FloatArray, n_clusters: int, rng: np.random.Generator) -> IntArray:
+    """The best of several starts on `points`, shape (n_dimensions, n_points); of equal ones, the first."""
+    centres = np.empty((n_clusters, len(points)), np.float32)
+    best_cost, best = np.inf, np.zeros(len(weights), np.int64)
+    n_starts = np.clip(_POINTS_IN_ALL_STARTS // len(weights), _FEWEST_STARTS, _MOST_STARTS)
+    for draws in rng.random((n_starts, n_clusters, _N_TRIALS)):
+        check_cancelled()
+        labels = np.empty(len(weights), np.int64)
+        kernels.spread_centres(points, weights, draws, centres)
+        cost = kernels.lloyd(points, weights, centres, labels, _MOST_STEPS)
+        if cost < best_cost:
+            best_cost, best = cost, labels
+    return best
+
+
+def _leading(matrix: FloatArray, n_components: int) -> tuple[FloatArray, FloatArray]:
+    """Left singular vectors and their values."""
+    n_components = min(n_components, *matrix.shape)
+    vectors, values, _ = randomized_svd(matrix, n_components, n_oversamples=20, n_iter=4, random_state=0)
+    return vectors, values
+
+
+def _as_points(scores: FloatArray) -> FloatArray:
+    # Rounding removes the last bits, which differ between linear algebra libraries and their thread counts.
+    return np.ascontiguousarray(np.round(scores.T / (np.abs(scores).max() or 1.0), 4), dtype=np.float32)

@@ -1,0 +1,68 @@
+"""What a partition of the sample is judged by. None of it uses known labels.
+
+`counts`, shape (n_clusters, n_cells), and `sizes`, shape (n_clusters,), are the clusters' weights.
+"""
+
+import numpy as np
+from scipy.special import gammaln
+
+from catclust.data.patterns import Patterns
+from catclust.methods.latent_class.trimming import smallest_group
+from catclust.runtime.arrays import BoolArray, FloatArray
+
+_CONCENTRATIONS = (0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0)
+_SCATTERED_ORDER = 0.1
+_SCATTERED_SHARE = 0.25
+
+
+def gain(patterns: Patterns, counts: FloatArray, sizes: FloatArray) -> float:
+    """How much more briefly the clusters describe a row than one cluster does, in nats.
+
+    This is the exact integrated classification likelihood per row, so it pays for the clusters' profiles and
+    for naming each row's cluster. The Dirichlet prior is centred on the overall shares, and is as
+    concentrated as suits the data. So, unlike a fixed penalty per parameter, it charges little for rare
+    levels and lets slight differences in very many columns add up.
+    """
+    if len(sizes) < 2:
+        return 0.0
+    overall = patterns.shares(counts.sum(axis=0, keepdims=True))[0]
+    clusters, cells = np.nonzero(counts)
+    found, expected = counts[clusters, cells], overall[cells]
+    totals, n_alike = np.unique(patterns.column_totals(counts), return_counts=True)
+    apart = max(
+        (gammaln(found + prior * expected) - gammaln(prior * expected)).sum()
+        - (n_alike * (gammaln(totals + prior) - gammaln(prior))).sum()
+        for prior in _CONCENTRATIONS
+    )
+    together = (found * np.log(expected)).sum()
+    naming = (sizes * np.log(sizes / sizes.sum())).sum()
+    return float((apart + naming - together) / patterns.total_weight)
+
+
+def narrowest_gap(patterns: Patterns, counts: FloatArray, sizes: FloatArray) -> float:
+    """For the two clusters least apart, the share of their rows' distance that is not found within them."""
+    if len(sizes) < 2:
+        return 0.0
+    shares = patterns.shares(counts + 1e-9 * patterns.margins)
+    distances = np.count_nonzero(patterns.n_levels) - np.einsum("ac,bc->ab", shares, shares)
+    within = distances.diagonal() * sizes / np.maximum(sizes - 1, 1)
+    first, second = np.triu_indices(len(sizes), 1)
+    return float((1 - (within[first] + within[second]) / (2 * distances[first, second] + 1e-12)).min())
+
+
+def real_groups(patterns: Patterns, counts: FloatArray, sizes: FloatArray) -> BoolArray:
+    """Which clusters are groups. The others hold outliers: too few rows, or rows with nothing in common.
+
+    Rows have nothing in common if, beside the other clusters, they are hardly more alike than answers
+    picked at random.
+    """
+    totals = patterns.column_totals(counts)
+    matching = patterns.column_totals(counts * np.maximum(counts - 1, 0))
+    pairs = totals * np.maximum(totals - 1, 0)
+    excess = (matching - pairs / np.maximum(patterns.n_levels, 1)).sum(axis=1)
+    likeness = excess / np.maximum(pairs.sum(axis=1), 1e-12)
+    typical = np.average(likeness, weights=sizes)
+    is_scattered = (likeness < _SCATTERED_ORDER * typical) & (sizes < _SCATTERED_SHARE * sizes.sum())
+    is_real = (sizes >= smallest_group(sizes.sum())) & ~(is_scattered & (typical > 0))
+    is_real[sizes.argmax()] = True
+    return is_real
