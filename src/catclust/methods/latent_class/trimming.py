@@ -16,7 +16,7 @@ from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 SMOOTHING = 1.0
 """Imaginary rows in each class; see `run_em`."""
 
-_MAX_ROUNDS = 8
+_MAX_ROUNDS = 6
 _CORE = 1.28  # the first round keeps only scores below this, so that alike outliers cannot shield each other
 _ROWS_PER_CLASS = 10_000  # more would move no probability by as much as 0.01
 _SHARED_ROWS = 20  # a class of this size takes half of its spread from the other classes
@@ -31,8 +31,8 @@ class TrimmedFit(NamedTuple):
 
 
 def smallest_group(n_rows: float) -> float:
-    """The weight below which alike rows are outliers and not a group: 6 rows, or fewer in a small table."""
-    return min(6.0, n_rows / 40)
+    """The weight below which alike rows are outliers and not a group: 8 rows, or fewer in a small table."""
+    return min(8.0, n_rows / 30)
 
 
 def counted(patterns: Patterns) -> Patterns:
@@ -84,22 +84,25 @@ def _trim(patterns: Patterns, labels: IntArray, min_size: float, max_iter: int) 
         if round_ > 1 and patterns.weights[kept != previous].sum() < 1e-3 * patterns.total_weight:
             break
         mixture = mixture_of_labels(patterns, np.where(kept, labels, -1), labels.max() + 1, SMOOTHING)
+        classes = likeliest(posterior(patterns, mixture)[0])
         if max_iter > 0 and round_ > 0:
-            mixture, classes, kept = _settle(patterns, mixture, kept, min_size, max_iter)
+            assert classes.probability is not None
+            # In a wide table EM is costly and has nothing to do: every row is certain of its class.
+            if ((classes.nearest != labels) | (classes.probability < 1 - 1e-9))[kept].any():
+                mixture = run_em(
+                    patterns.take(kept), mixture, smoothing=SMOOTHING, max_iter=max_iter, tolerance=1e-4
+                ).mixture
+                classes = likeliest(posterior(patterns, mixture)[0])
+            mixture, classes, kept = _dissolve_small(patterns, mixture, classes, kept, min_size)
             labels = classes.nearest
-        else:
-            classes = likeliest(posterior(patterns, mixture)[0])
         scores, expected, spreads = _held_out_scores(patterns, labels, kept)
     return OutlierRule(*mixture, expected, spreads, threshold)
 
 
-def _settle(
-    patterns: Patterns, mixture: Mixture, kept: BoolArray, min_size: float, max_iter: int
+def _dissolve_small(
+    patterns: Patterns, mixture: Mixture, classes: Assignment, kept: BoolArray, min_size: float
 ) -> tuple[Mixture, Assignment, BoolArray]:
-    """EM on the kept rows. Gives the classes that stay large enough, each row's class, and the kept rows."""
-    fit = run_em(patterns.take(kept), mixture, smoothing=SMOOTHING, max_iter=max_iter, tolerance=1e-4)
-    mixture = fit.mixture
-    classes = likeliest(posterior(patterns, mixture)[0])
+    """Drop the classes that have too few kept rows, and set those rows aside."""
     sizes = np.bincount(classes.nearest[kept], patterns.weights[kept], mixture.n_classes)
     large = _are_large(sizes, min_size)
     if not large.all():
@@ -129,17 +132,22 @@ def _best_rows(scores: FloatArray, labels: IntArray, limit: float) -> BoolArray:
     return scores <= np.maximum(best, limit)[labels]
 
 
+def held_out_probabilities(patterns: Patterns, counts: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each cell's probability in classes with these counts, and that without one of the cell's own rows."""
+    totals = patterns.column_totals(counts)[:, patterns.cell_columns]
+    prior = SMOOTHING * patterns.margins
+    without_one = (np.maximum(counts - 1, 0) + prior) / (np.maximum(totals - 1, 0) + SMOOTHING)
+    return (counts + prior) / (totals + SMOOTHING), without_one
+
+
 def _held_out_scores(
     patterns: Patterns, labels: IntArray, kept: BoolArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Each row's outlier score in a class fitted without it, and `expected` and `spreads` of the rule."""
     counts = patterns.counts(np.where(kept, labels, -1), labels.max() + 1)
-    totals = patterns.column_totals(counts)[:, patterns.cell_columns]
-    prior = SMOOTHING * patterns.margins
-    probabilities = (counts + prior) / (totals + SMOOTHING)
-    without_one = (np.maximum(counts - 1, 0) + prior) / (np.maximum(totals - 1, 0) + SMOOTHING)
+    probabilities, without_one = held_out_probabilities(patterns, counts)
     held_out = cell_surprise(patterns, without_one)
-    expected = patterns.column_totals(patterns.shares(counts + 1e-9 * prior) * held_out)
+    expected = patterns.column_totals(patterns.shares(counts + 1e-9 * patterns.margins) * held_out)
     surprise = surprise_in(patterns, labels, probabilities, expected, held_out)
     scores = surprise.normal_scores()
     if not kept.all():

@@ -1,0 +1,155 @@
+"""The forward search estimator."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from catclust.data.patterns import DistinctRows
+from catclust.methods.assignment import Assignment, largest_first
+from catclust.methods.base import CategoricalClusterer, requested_clusters
+from catclust.methods.forward.forest import Forest
+from catclust.methods.forward.groups import read_groups, with_rare_starts
+from catclust.methods.forward.picks import from_picks, given_picks
+from catclust.methods.forward.plan import Plan
+from catclust.methods.forward.reading import Grouping
+from catclust.methods.forward.search import run_searches
+from catclust.methods.forward.searches import Searches
+from catclust.methods.latent_class.em import posterior
+from catclust.methods.latent_class.outliers import OutlierRule
+from catclust.methods.latent_class.trimming import counted, trimmed_fit
+from catclust.runtime.checks import generator, whole_number
+from catclust.runtime.errors import CatclustError
+
+
+class ForwardSearch(CategoricalClusterer):
+    """Robust clustering by the forward search of Cerioli, Riani and Atkinson (2006), read automatically.
+
+    Searches from random starts gather into bunches, one for each group. Their subsets seed a latent class
+    model, which settles the number of groups and their members, and is fitted without the outliers.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+        "auto" gives 1 when there is no structure.
+    picks : list of pairs (search, m), optional
+        Your own reading: a group grows from each of these subsets. The other settings, the seed included,
+        must be those of the searches that you looked at.
+    max_clusters : int
+        The most that "auto" finds.
+    n_init : int
+        The number of random starts; `n_starts` of `forward_search`.
+    initial_size, starts, level_weights, exact
+        See `forward_search`. The weights steer the searches, not the latent class model.
+    missing : {"ignore", "category"}
+    n_jobs : int, optional
+    random_state : int, generator or None
+
+    Attributes
+    ----------
+    searches_ : Searches or None
+        As from `forward_search`; None if all rows are alike. In a table with more than twice as many
+        distinct rows as starts, a tenth more searches may follow, which start among rows that fit no bunch.
+    picks_ : list of pairs (search, m)
+        Where each cluster was read, in the order of the clusters. As `picks`, they give the same clusters.
+    evidence_ : pandas.DataFrame or None
+        For each number of clusters: `score` (minus AIC3), `log_likelihood`, and whether it was `eligible`.
+
+    Examples
+    --------
+    >>> from catclust import simulate
+    >>> table = simulate.generate("groups3-levels2-noise10-outliers").table
+    >>> model = ForwardSearch().fit(table)
+    >>> model.n_clusters_, model.outlier_kind_[-2:].tolist()
+    (3, ['intermediate', 'isolated'])
+    """
+
+    _rule: OutlierRule
+
+    def __init__(
+        self,
+        n_clusters: int | str = "auto",
+        *,
+        picks: Any = None,
+        max_clusters: int = 20,
+        n_init: int = 500,
+        initial_size: int = 2,
+        starts: Any = None,
+        level_weights: Any = "equal",
+        exact: bool = False,
+        missing: str = "ignore",
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.picks = picks
+        self.max_clusters = max_clusters
+        self.n_init = n_init
+        self.initial_size = initial_size
+        self.starts = starts
+        self.level_weights = level_weights
+        self.exact = exact
+        self.missing = missing
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def _fit(self, rows: DistinctRows) -> tuple[Assignment, OutlierRule]:
+        patterns = rows.patterns
+        n_groups = requested_clusters(self.n_clusters, patterns)
+        n_starts = whole_number("n_init", self.n_init)
+        max_groups = whole_number("max_clusters", self.max_clusters)
+        initial_size = whole_number("initial_size", self.initial_size)
+        self.searches_: Searches | None = None
+        self.picks_: list[tuple[int, int]] = []
+        if len(patterns) == 1:
+            self.notes_.append("All rows are alike, so there was nothing to search.")
+            return trimmed_fit(patterns, np.zeros(1, np.int64))
+        if initial_size == 2 and (counted(patterns).total_weight < 3 or 2 * (n_groups or 0) > len(patterns)):
+            initial_size = 1  # pairs of rows would be too few to start every group
+        rng = generator(self.random_state)
+        plan, forest = run_searches(
+            rows, n_starts, initial_size, self.starts, self.level_weights, self.exact, rng
+        )
+        if self.starts is None:
+            forest = with_rare_starts(forest, rng)
+        self.searches_ = Searches(rows, plan, forest)
+        self.notes_ += plan.notes
+        if plan.notes:
+            self.notes_.append("Every row was then labelled and scored on all columns.")
+        return self._finish(rows, plan, forest, self._read(forest, n_groups, max_groups), n_groups)
+
+    def _read(self, forest: Forest, n_groups: int | None, max_groups: int) -> Grouping:
+        if self.picks is None:
+            grouping, self.evidence_ = read_groups(forest, n_groups, max_groups)
+            if n_groups is None and len(grouping.seeds) == max_groups > 1:
+                self.notes_.append(
+                    f"Found {max_groups} clusters, the most allowed. Raise max_clusters to try more."
+                )
+            return grouping
+        picks = given_picks(forest, self.picks)
+        if n_groups not in (None, len(picks)):
+            raise CatclustError(
+                f"n_clusters (-k) is {n_groups}, but there are {len(picks)} picks. Leave n_clusters out."
+            )
+        return from_picks(forest, picks)
+
+    def _finish(
+        self, rows: DistinctRows, plan: Plan, forest: Forest, grouping: Grouping, n_groups: int | None
+    ) -> tuple[Assignment, OutlierRule]:
+        """Fit the groups to the whole table, without its outliers."""
+        patterns, labels = rows.patterns, grouping.labels
+        if len(plan.rows) < len(patterns):
+            labels = posterior(plan.view(patterns), grouping.mixture)[0].argmax(axis=1)
+        assignment, rule = trimmed_fit(patterns, labels, keep_groups=True)
+        n_wanted = len(self.picks) if self.picks is not None else n_groups or 0
+        if rule.n_clusters < n_wanted:
+            self.notes_.append(
+                f"Kept {rule.n_clusters} of the {n_wanted} clusters; the rest were empty or repeated another."
+            )
+        shared = np.zeros((rule.n_clusters, len(grouping.seeds)))
+        np.add.at(shared, (assignment.nearest, labels), patterns.weights)
+        origins = linear_sum_assignment(shared, maximize=True)[1]
+        order = largest_first(assignment.labels, patterns.weights, rule.n_clusters)
+        picks = [grouping.seeds[origin] for origin in origins[order]]
+        self.picks_ = [(pick.search, int(forest.sizes[pick.step])) for pick in picks]
+        return assignment, rule

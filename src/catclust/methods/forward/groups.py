@@ -1,0 +1,67 @@
+"""From a forest to groups: automatically, or into a given number."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from catclust.methods.assignment import Status
+from catclust.methods.forward.bunches import Seed, seeds_of
+from catclust.methods.forward.forest import Forest, grow
+from catclust.methods.forward.picks import reread
+from catclust.methods.forward.reading import Grouping, choose, coarsenings, from_seeds
+from catclust.methods.forward.starts import random_starts
+from catclust.methods.latent_class.trimming import smallest_group, trimmed_fit
+
+_SPARE_SEEDS = 6  # beyond the number of groups
+_PILOT_SEEDS = 24
+
+
+class Reading(NamedTuple):
+    """What was read from a forest."""
+
+    grouping: Grouping  # whose seeds are the picks
+    evidence: pd.DataFrame | None
+
+
+def read_groups(forest: Forest, n_groups: int | None, max_groups: int) -> Reading:
+    """Read `n_groups` groups, or as many as there are up to `max_groups`."""
+    patterns = forest.space.patterns
+    if n_groups is None:
+        grouping, evidence = choose(patterns, seeds_of(forest, max_groups + _SPARE_SEEDS), max_groups)
+        return Reading(reread(forest, grouping), evidence)
+    min_size = max(min(smallest_group(patterns.total_weight), patterns.total_weight / (4 * n_groups)), 1e-9)
+    seeds = _enough_seeds(forest, n_groups)
+    *_, grouping = coarsenings(patterns, seeds, min(n_groups, len(seeds)), min_size)
+    return Reading(reread(forest, grouping), None)
+
+
+def _enough_seeds(forest: Forest, n_groups: int) -> list[Seed]:
+    """Those of the bunches, and if they are too few, the initial subsets of other searches."""
+    seeds = seeds_of(forest, 2 * n_groups + _SPARE_SEEDS)
+    if len(seeds) >= n_groups:
+        return seeds
+    starts = [Seed(search, 0, np.unique(start)) for search, start in enumerate(forest.starts)]
+    seeds, taken = [], np.zeros(len(forest.space.patterns), dtype=bool)
+    for seed in sorted(starts, key=lambda seed: len(seed.rows)):
+        if len(seeds) < n_groups + _SPARE_SEEDS and not taken[seed.rows].all():
+            taken[seed.rows] = True
+            seeds.append(seed)
+    return seeds
+
+
+def with_rare_starts(forest: Forest, rng: np.random.Generator) -> Forest:
+    """With a tenth more searches, which start among the rows that fit no bunch, if there are enough of those.
+
+    When rows outnumber starts, a random start seldom falls into a small group.
+    """
+    patterns, (n_starts, initial_size) = forest.space.patterns, forest.starts.shape
+    if len(patterns) <= 2 * n_starts:
+        return forest
+    grouping = from_seeds(patterns, seeds_of(forest, _PILOT_SEEDS))
+    status = trimmed_fit(patterns, grouping.labels, max_iter=0).assignment.status
+    misfits = np.flatnonzero(status > Status.BORDERLINE)
+    if patterns.weights[misfits].sum() < max(smallest_group(patterns.total_weight), initial_size):
+        return forest
+    starts = misfits[random_starts(patterns.weights[misfits], -(-n_starts // 10), initial_size, rng)]
+    return forest.joined(grow(forest.space, starts, forest.sizes))

@@ -1,0 +1,111 @@
+"""How much of a table is searched, and through which subset sizes: everything, as far as is affordable."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from catclust.data.patterns import Patterns
+from catclust.methods.forward.space import Space, on_grain
+from catclust.methods.latent_class.trimming import counted
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.errors import CatclustError
+
+MAX_ROWS = 20_000  # distinct ones; a group of 0.5% then has 100 of them in the sample
+_MIN_ROWS = 3_000  # beyond this, a table that is both tall and wide gives up rows before columns
+_MAX_ENTRIES = 1_500_000  # rows times columns
+_MAX_COLUMNS = 5_000
+_MAX_WORK = 2.2e9  # steps times entries
+_MAX_STEPS = 10_000
+_MAX_WEIGHT = 1e12  # an amount's key must fit in 64 bits
+_GROWTH = 1.1  # of the subset in one batch
+
+
+class Plan(NamedTuple):
+    """What searches run on."""
+
+    space: Space
+    rows: IntArray  # the table's pattern for each of the space's
+    columns: IntArray  # the table's column for each of the space's
+    notes: list[str]
+
+    def view(self, patterns: Patterns) -> Patterns:
+        """Rows of the table in the columns of the space."""
+        return patterns if len(self.columns) == patterns.n_columns else patterns.take_columns(self.columns)
+
+
+def plan_search(
+    patterns: Patterns,
+    level_weights: FloatArray,
+    rng: np.random.Generator,
+    *,
+    exact: bool = False,
+    max_rows: int = MAX_ROWS,
+    required: IntArray | None = None,
+) -> Plan:
+    """Sample rows and columns if there are too many, unless `exact`. The `required` patterns stay in."""
+    notes = []
+    patterns, rows, columns = counted(patterns), np.arange(len(patterns)), np.arange(patterns.n_columns)
+    n_columns = int(np.count_nonzero(patterns.n_levels))
+    max_rows = min(max_rows, max(_MIN_ROWS, _MAX_ENTRIES // patterns.n_columns))
+    if not exact and len(patterns) > max_rows:
+        total = patterns.total_weight
+        rows, weights = _sample_rows(patterns, max_rows, required, rng)
+        patterns = patterns.take(rows, weights)
+        notes.append(
+            f"The searches ran on a random sample of {patterns.total_weight:,.0f} of the {total:,.0f} rows."
+        )
+    max_columns = min(_MAX_COLUMNS, _MAX_ENTRIES // min(len(patterns), max_rows))
+    if not exact and patterns.n_columns > max_columns:
+        heaviness = patterns.column_totals(level_weights[None])[0]
+        varying = np.flatnonzero((patterns.n_levels > 1) & (heaviness > 0))
+        if len(varying):
+            n_columns = len(varying)
+            columns = np.sort(rng.choice(varying, min(max_columns, len(varying)), replace=False))
+            level_weights = level_weights[np.isin(patterns.cell_columns, columns)]
+            patterns = patterns.take_columns(columns)
+            notes.append(
+                f"The searches compared a sample of {len(columns):,} of the {n_columns:,} varying columns."
+            )
+    if patterns.total_weight > _MAX_WEIGHT:
+        raise CatclustError(
+            f"The weights add up to {patterns.total_weight:.3g}, and the forward search counts them as rows. "
+            f"Divide them by a constant, so that they add up to less than {_MAX_WEIGHT:g}."
+        )
+    patterns = Patterns(patterns.codes, on_grain(patterns.weights), patterns.n_levels)
+    return Plan(Space(patterns, level_weights, n_columns), rows, columns, notes)
+
+
+def _sample_rows(
+    patterns: Patterns, n_rows: int, required: IntArray | None, rng: np.random.Generator
+) -> tuple[IntArray, FloatArray]:
+    rows, drawn = patterns.draw(n_rows, rng)
+    if required is None:
+        return rows, drawn
+    weights = np.zeros(len(patterns))
+    weights[rows] = drawn
+    for start in required:
+        named, times = np.unique(start, return_counts=True)
+        weights[named] = np.maximum(weights[named], np.minimum(times, patterns.weights[named]))
+    return np.flatnonzero(weights), weights[weights > 0]
+
+
+def whole_size(space: Space) -> int:
+    """The size of the subset that holds every row."""
+    return math.ceil(space.patterns.total_weight - 1e-3)  # rounded weights must not add a step
+
+
+def single_steps_fit(space: Space, n_repeats: int = 1) -> bool:
+    """Whether searches can afford to take one row at a time, `n_repeats` times over."""
+    n_steps = whole_size(space)
+    return n_steps <= _MAX_STEPS and n_repeats * n_steps * space.patterns.codes.size <= _MAX_WORK
+
+
+def subset_sizes(first: int, last: int, *, batched: bool, growth: float = _GROWTH) -> IntArray:
+    """The sizes that a search passes. Batches grow with the subset, and shrink again as rows run out."""
+    if not batched:
+        return np.arange(first, last + 1)
+    sizes = [first]
+    while (size := sizes[-1]) < last:
+        sizes.append(size + max(1, int(min(size, 2 * (last - size)) * (growth - 1))))
+    return np.array(sizes)

@@ -1,0 +1,208 @@
+"""What `forward_search` returns: the quantities that the paper monitors, in terms of the table's rows."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catclust.data.levels import label_text
+from catclust.data.patterns import DistinctRows
+from catclust.methods.forward.bunches import find_bunches, leaders
+from catclust.methods.forward.envelopes import permuted_trajectories
+from catclust.methods.forward.forest import Forest
+from catclust.methods.forward.input_rows import InputRows
+from catclust.methods.forward.plan import Plan, single_steps_fit, subset_sizes
+from catclust.methods.forward.replay import amounts_at, replay, search_number, step_of
+from catclust.methods.forward.space import Subsets
+from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
+from catclust.runtime.checks import generator, number, whole_number
+from catclust.runtime.memory import require_memory
+from catclust.runtime.parallel import workers
+
+
+class Searches:
+    """Forward searches through one table. Details of a search are worked out again when asked for.
+
+    Searches are numbered from 0, and rows are positions in the table. Of identical rows, the earlier ones
+    count as inside a subset first. In the methods, `rows` and `sizes` choose some rows and some of
+    `Searches.sizes`, in any order; by default all are given.
+
+    Attributes
+    ----------
+    n_starts : int
+    sizes : integer array of shape (n_steps,)
+        The subset sizes m, from the initial size to one less than the number of rows.
+    notes : list of str
+        How the searches depart from the definition, for a large table.
+    """
+
+    def __init__(self, rows: DistinctRows, plan: Plan, forest: Forest) -> None:
+        self._rows, self._plan, self._forest = rows, plan, forest
+        self.n_starts = len(forest.starts)
+        self.sizes = forest.sizes[:-1].copy()
+        self.notes = list(plan.notes)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Searches: {self.n_starts:,} starts, subsets of {self.sizes[0]:,} to {self.sizes[-1]:,} rows>"
+        )
+
+    @cached_property
+    def min_dissimilarity(self) -> FloatArray:
+        """d_min(m) of equation 6: the least among rows outside the subset, shape (n_starts, n_steps)."""
+        return self._forest.nodes.extremes[:, 0][self._forest.paths]
+
+    @cached_property
+    def max_dissimilarity(self) -> FloatArray:
+        """The largest dissimilarity inside the subset, shape (n_starts, n_steps)."""
+        return self._forest.nodes.extremes[:, 1][self._forest.paths]
+
+    @cached_property
+    def leaders(self) -> IntArray:
+        """The bunch that each search is in at each size, as its `search` in `bunches`; (n_starts, n_steps).
+
+        Searches have the same leader exactly when they have the same subset.
+        """
+        return leaders(self._forest).astype(np.int32)[self._forest.paths]
+
+    @cached_property
+    def bunches(self) -> pd.DataFrame:
+        """The branches along which searches run together, the most persistent first.
+
+        `search` is in the bunch throughout. It has formed by `first_size`, and after `last_size` it joins a
+        bunch with more starts. `n_starts` counts the searches in it by then. `persistence` is
+        log(1 + starts), summed over the logarithm of the subset size.
+        """
+        found = find_bunches(self._forest)
+        return pd.DataFrame(
+            {
+                "search": found.searches,
+                "n_starts": found.n_starts,
+                "first_size": self.sizes[found.first_steps],
+                "last_size": self.sizes[found.last_steps],
+                "persistence": found.persistence,
+            }
+        )
+
+    @property
+    def rows(self) -> IntArray:
+        """The rows that took part: all but the empty and weightless ones, or a sample."""
+        return self._input.inside(self._forest.space.patterns.weights)
+
+    def subset(self, search: int, size: int) -> IntArray:
+        """The rows of S(m), in ascending order. A row of weight above 1 is listed if any of it is in."""
+        forest = self._forest
+        return self._input.inside(
+            amounts_at(forest, [search_number(forest, search)], [step_of(forest, size)])[0]
+        )
+
+    def dissimilarities(self, search: int, *, rows: Any = None, sizes: Any = None) -> FloatArray:
+        """d_i(m) of equation 5, shape (n_rows, n_steps); NaN for an empty or weightless row.
+
+        Rows outside a sample have dissimilarities too.
+        """
+        patterns = self._rows.row_patterns[self._input.positions(rows)]
+        distinct, positions = np.unique(patterns, return_inverse=True)
+        space = self._forest.space.over(self._plan.view(self._rows.patterns.take(distinct)))
+        out = self._allocate(len(patterns), sizes, np.float64)
+        for columns, subsets in self._replay(search, sizes):
+            out[columns] = space.dissimilarities(subsets.counts)[0, positions]
+        out[:, patterns < 0] = np.nan
+        return out.T
+
+    def membership(self, search: int, *, rows: Any = None, sizes: Any = None) -> BoolArray:
+        """Whether each row is in S(m), shape (n_rows, n_steps): the paper's entry plot."""
+        positions = self._input.positions(rows)
+        out = self._allocate(len(positions), sizes, np.bool_)
+        for columns, subsets in self._replay(search, sizes):
+            out[columns] = self._input.are_inside(subsets.amounts[0], positions)
+        return out.T
+
+    def moves(self, search: int) -> pd.DataFrame:
+        """Every entry and exit, up to the last row's: the `size` of the new subset, `row`, and `enters`."""
+        forest, rows = self._forest, self.rows
+        before, parts = np.zeros(len(rows), dtype=bool), []
+        steps = range(len(forest.sizes))
+        for size, subsets in zip(
+            forest.sizes, replay(forest, [search_number(forest, search)], steps), strict=True
+        ):
+            after = self._input.are_inside(subsets.amounts[0], rows)
+            moved = np.flatnonzero(after != before)
+            parts.append((np.full(len(moved), size), rows[moved], after[moved]))
+            before = after
+        columns = map(np.concatenate, zip(*parts, strict=True))
+        return pd.DataFrame(dict(zip(("size", "row", "enters"), columns, strict=True)))
+
+    def proportions(self, search: int, *, sizes: Any = None) -> pd.DataFrame:
+        """Each level's share in S(m), with a row per size and a column per (column, level).
+
+        Shares are among the rows that have a value, and NaN if none has.
+        """
+        patterns, names = self._forest.space.patterns, self._rows.table.columns
+        out = self._allocate(patterns.n_cells, sizes, np.float64)
+        for columns, subsets in self._replay(search, sizes):
+            counts = subsets.counts[:, :-2]
+            totals = patterns.column_totals(counts)[:, patterns.cell_columns]
+            out[columns] = counts / np.where(totals > 0, totals, np.nan)
+        cells = [
+            (names[j], label_text(label) if label is None else label)
+            for j in self._plan.columns
+            for label in self._rows.levels[j]
+        ]
+        return pd.DataFrame(
+            out,
+            index=pd.Index(self._forest.sizes[self._steps(sizes)], name="size"),
+            columns=pd.MultiIndex.from_tuples(cells, names=["column", "level"]),
+        )
+
+    def envelopes(
+        self,
+        quantiles: Any = (0.01, 0.5, 0.99),
+        *,
+        n_permutations: int = 100,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> pd.DataFrame:
+        """Pointwise quantiles of d_min(m) without groups, with a row per size and a column per quantile.
+
+        Each column of the table is permuted on its own, and searched from 8 random starts. For a large
+        table these searches go in batches, so there are fewer rows than `sizes`.
+        """
+        levels = [number("Each quantile", level, 0, 1) for level in np.ravel(quantiles).tolist()]
+        space, sizes = self._forest.space, self._forest.sizes
+        if not single_steps_fit(space, whole_number("n_permutations", n_permutations)):
+            sizes = subset_sizes(int(sizes[0]), int(sizes[-1]), batched=True)
+        with workers(n_jobs):
+            trajectories = permuted_trajectories(space, sizes, n_permutations, generator(random_state))
+        return pd.DataFrame(
+            np.quantile(trajectories, levels, axis=0).T,
+            index=pd.Index(sizes[:-1], name="size"),
+            columns=pd.Index(levels, name="quantile"),
+        )
+
+    @cached_property
+    def _input(self) -> InputRows:
+        return InputRows(self._rows, self._plan.rows)
+
+    def _steps(self, sizes: Any) -> IntArray:
+        if sizes is None:
+            return np.arange(len(self.sizes))
+        return np.array([step_of(self._forest, size) for size in np.ravel(sizes).tolist()], dtype=np.int64)
+
+    def _allocate(self, n_per_size: int, sizes: Any, dtype: Any) -> Any:
+        shape = len(self._steps(sizes)), n_per_size
+        require_memory(
+            shape[0] * shape[1] * np.dtype(dtype).itemsize,
+            f"A table of {shape[1]:,} values at each of {shape[0]:,} subset sizes",
+            "Ask for some of the rows or sizes.",
+        )
+        return np.empty(shape, dtype)
+
+    def _replay(self, search: int, sizes: Any) -> Iterator[tuple[BoolArray, Subsets]]:
+        """The subset at each of the distinct `sizes`, and which of `sizes` it is."""
+        steps = self._steps(sizes)
+        stops = np.unique(steps).tolist()
+        subsets = replay(self._forest, [search_number(self._forest, search)], stops)
+        return zip((steps == step for step in stops), subsets, strict=True)

@@ -1,0 +1,65 @@
+"""The weight of each level in the dissimilarity: w of equation 3."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from catclust.data.levels import label_text
+from catclust.data.patterns import DistinctRows
+from catclust.runtime.arrays import FloatArray
+from catclust.runtime.checks import number, one_of
+from catclust.runtime.errors import CatclustError, suggestion
+
+_LARGEST = 1e100  # keeps sums of squares finite
+
+
+def cell_weights(setting: Any, rows: DistinctRows) -> FloatArray:
+    """The `level_weights` setting of `forward_search` as one number per cell, the largest being positive."""
+    patterns = rows.patterns
+    if isinstance(setting, str):
+        if one_of("level_weights", setting, ("equal", "inverse-variance")) == "equal":
+            return np.ones(patterns.n_cells)
+        variances = patterns.margins * (1 - patterns.margins)  # equation 4; a constant column adds nothing
+        return np.divide(1, variances, out=np.zeros(patterns.n_cells), where=variances > 0)
+    weights = _by_name(setting, rows) if hasattr(setting, "items") else _by_position(setting, rows)
+    if not weights.any():
+        raise CatclustError("All level_weights are zero. Give at least one level a positive weight.")
+    return weights
+
+
+def _by_position(setting: Any, rows: DistinctRows) -> FloatArray:
+    patterns = rows.patterns
+    values = np.asarray(setting, dtype=object)
+    if values.shape not in ((patterns.n_columns,), (patterns.n_cells,)):
+        raise CatclustError(
+            'level_weights must be "equal", "inverse-variance", a dict by column, or one number for each of '
+            f"the {patterns.n_columns:,} columns or {patterns.n_cells:,} levels."
+        )
+    weights = np.array([number("Each of level_weights", value, 0, _LARGEST) for value in values])
+    return weights[patterns.cell_columns] if len(weights) == patterns.n_columns else weights
+
+
+def _by_name(setting: Mapping[Any, Any], rows: DistinctRows) -> FloatArray:
+    offsets, weights = rows.patterns.offsets, np.ones(rows.patterns.n_cells)
+    columns = {name: j for j, name in enumerate(rows.table.columns)}
+    for name, value in setting.items():
+        if (j := columns.get(str(name))) is None:
+            raise CatclustError(
+                f"level_weights names the column {name!r}, which the table lacks."
+                f"{suggestion(str(name), columns)}"
+            )
+        what = f"A weight of the column {name!r} in level_weights"
+        if not hasattr(value, "items"):
+            weights[offsets[j] : offsets[j + 1]] = number(what, value, 0, _LARGEST)
+            continue
+        texts = [label_text(label) for label in rows.levels[j]]
+        for label, weight in value.items():
+            codes = np.flatnonzero([text == label_text(label) for text in texts])
+            if not len(codes):
+                raise CatclustError(
+                    f"level_weights names the level {label!r}, which the column {name!r} lacks."
+                    f"{suggestion(label_text(label), texts)}"
+                )
+            weights[offsets[j] + codes] = number(what, weight, 0, _LARGEST)
+    return weights
