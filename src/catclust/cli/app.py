@@ -17,6 +17,7 @@ COMMANDS: list[str] = [  # one a line
     "compare",
     "distances",
     "align",
+    "simulate",
 ]
 
 app = typer.Typer(
