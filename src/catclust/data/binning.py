@@ -39,7 +39,7 @@ def _labels(edges: list[float], whole: bool) -> tuple[str, ...]:
         texts = [f"{edge:.0f}" for edge in edges]
         between = [f"{a + 1:.0f} to {b:.0f}" if b > a + 1 else f"{b:.0f}" for a, b in pairwise(edges)]
     else:
-        for digits in range(7, 18):
+        for digits in range(max(4, len(f"{max(map(abs, edges)):.0f}"[:15]) + 1), 18):
             texts = [f"{edge:.{digits}g}" for edge in edges]
             if len(set(texts)) == len(texts):
                 break

@@ -49,6 +49,12 @@ class Schema:
 
         Columns match by name, in any order, where both sides have names, and otherwise by position.
         """
+        references = self.options.get("references")
+        if references and table.reading.options.get("references", references) != references:
+            raise CatclustError(
+                "These sequences were read on their own, so their sites need not be the fitted ones. "
+                "Read them with catclust.read(file, like=model)."
+            )
         sources = self._sources(table, model)
         codes = np.ascontiguousarray(table.codes[:, sources])
         new_codes = np.zeros(len(table.levels.entries), np.int32)

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad\u200e\u200f"))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum() or chr(code) in ".-"}
+_CLEANING = _INVISIBLE | _FULL_WIDTH
 _TYPOGRAPHY = str.maketrans("‘’“”–—−", "''\"\"---")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from turning 007 into 7
 # A leading zero makes a code, and so does "1E5"; software writes "1e+05".
@@ -19,9 +21,9 @@ _WORDS = {"yes", "no", "true", "male", "none", "low", "high", "ok", "ja", "nein"
 
 
 def tidy(text: str) -> str:
-    """Text without stray or invisible spaces, on one line, with accents in composed form."""
+    """Text without stray or invisible spaces, on one line, with composed accents and narrow letters."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+        text = unicodedata.normalize("NFC", text).translate(_CLEANING)
     if wrapped := _EXCEL_TEXT.fullmatch(text):
         text = wrapped[1]
     return " ".join(text.split())
@@ -44,6 +46,8 @@ def plain_number(text: str) -> str:
 def spelling_key(text: str, caseless: bool) -> str:
     """What all spellings of one tidy label have in common."""
     key = plain_number(text if text.isascii() else text.translate(_TYPOGRAPHY))
+    if key.endswith(".") and key[-3:-1].isalpha():  # "No." but not "1." or a lone "."
+        key = key[:-1]
     return key.casefold() if caseless else key
 
 

@@ -4,6 +4,8 @@ import codecs
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from catclust.data.limits import MAX_LINE_BYTES
 from catclust.data.reading import Decisions
 from catclust.io.source import Source
@@ -82,7 +84,7 @@ def utf8_blocks(source: Source, encoding: str) -> Iterator[bytes]:
         end = max(block.rfind(b"\n"), block.rstrip(b"\r").rfind(b"\r")) + 1
         if end:
             lines = _with_line_feeds(b"".join([*pending, block[:end]]))
-            n_lines += lines.count(b"\n")
+            n_lines += count_byte(lines, "\n")
             pending = []
             yield lines
         pending.append(block[end:])
@@ -98,6 +100,11 @@ def utf8_blocks(source: Source, encoding: str) -> Iterator[bytes]:
 def text_lines(source: Source, encoding: str) -> Iterator[tuple[int, bytes]]:
     """Each line's number, from 1, and its UTF-8 text without the line end."""
     return enumerate((line for block in utf8_blocks(source, encoding) for line in block.splitlines()), 1)
+
+
+def count_byte(text: bytes, character: str) -> int:
+    """How often an ASCII character occurs; several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord(character)))
 
 
 def _with_line_feeds(text: bytes) -> bytes:

@@ -19,5 +19,5 @@ def library_errors(kind: str) -> Iterator[None]:
             raise
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise CatclustError(
-            f"It cannot be read as {kind} ({cause}). It may be truncated, damaged or protected; save it again."
+            f"It cannot be read as {kind} ({cause}). It may be truncated, damaged or locked; save it again."
         ) from None

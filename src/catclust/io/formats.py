@@ -2,7 +2,7 @@
 
 import re
 
-from catclust.io.decoding import marked_encoding, opening_text
+from catclust.io.decoding import opening_text
 from catclust.io.source import Source
 from catclust.runtime.checks import one_of
 from catclust.runtime.errors import CatclustError
@@ -43,7 +43,7 @@ _UNREADABLE = {
     rb"(?s:.{257})ustar[\x00 ]": "a tar archive. Unpack it and name one of its files",
 }
 _UNREADABLE_TEXT = {
-    r"(?i)<(?:!doctype html|html|table|\?xml)": "HTML or XML, not a table. Open it and save it as CSV or XLSX",
+    r"(?i)<(?:!doctype html|html|table|\?xml)": "HTML or XML. Open it and save it as CSV or XLSX",
     r'\[\s*[\[{]|\{\s*"[^"]*"\s*:': "JSON. Convert it to CSV",
     r"@.*\r?\n[A-Za-z.]+\r?\n\+": "FASTQ: reads, not one sequence per sample. Assemble them and pass FASTA",
     r"\{\\rtf": "rich text. Save it as plain text",
@@ -73,16 +73,17 @@ def format_of(source: Source, given: str | None) -> str:
     causes += [cause for signature, cause in _UNREADABLE_TEXT.items() if re.match(signature, text)]
     if causes:
         raise CatclustError(f"This is {causes[0]}.")
-    controls = len(re.findall(r"[\x00-\x08\x0e-\x19]", text))
-    if controls > 2 + len(text) / 50 or ("\0" in text[:100] and not marked_encoding(head)):
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > 2 + len(text) / 50:
         raise CatclustError("This is a binary file in no format that is read. Save the table as CSV or XLSX.")
     for format, signature in _TEXT.items():
         if re.match(signature, text.replace("\r\n", "\n").replace("\r", "\n")):
             return format
     promised = _PROMISES.get(source.suffix)
-    if promised in ("fasta", "phylip", "arff", "vcf") and not re.match(r".*[,;\t].*[\r\n]", text):
-        return promised  # its reader says what is wrong
-    if promised and not (promised != "plink" and re.match(r".*[,;\t].*[\r\n]", text)):
+    if promised == "plink" or source.suffix == ".ped":
+        raise CatclustError("This is not a binary PLINK file. Write one with plink --make-bed, and pass it.")
+    if promised and not re.match(r".*[,;\t].*[\r\n]", text):
+        if promised in ("fasta", "phylip", "arff", "vcf"):
+            return promised  # its reader says what is wrong
         raise CatclustError(
             f"Its name ends in {source.suffix}, but its content is not in that format. "
             "If it is delimited text, pass --format csv."

@@ -45,22 +45,16 @@ def _read_labels(path: str) -> tuple[list[str] | None, list[Any]]:
         if KINDS[format] != "table":
             raise CatclustError("Expected a table with the columns id and class.")
         draft = Draft(read_sheet(source, format, ReadOptions(), Decisions()), ReadOptions(), Decisions())
+    j = next((j for j in map(draft.finder.get, ("class", "label")) if j is not None), None)
     named = draft.column_called_id(draft.free)
-    others = sorted(draft.free - {named})
-    choices = [
-        draft.finder.get("class"),
-        draft.finder.get("label"),
-        others[-1] if 0 < len(draft.free) <= 2 and others else None,
-    ]
-    j = next((j for j in choices if j is not None), None)
+    if j is None and len(draft.names) <= 2:
+        j = max(draft.free - {named}, default=None)
     if j is None:
         raise CatclustError(f"It needs the columns id and class.{draft.finder.hint('class')}")
     if named is None and j != 0:
         named = 0
-    values = draft.values(j)
-    labels = draft.reader.labels(draft.names[j], values, None)
-    found = np.array([*labels.labels, None], dtype=object)[labels.codes[values.cells]].tolist()
-    return None if named is None else draft.reader.texts(draft.values(named)), found
+    ids = None if named is None else draft.reader.texts(draft.values(named))
+    return ids, draft.reader.row_labels(draft.names[j], draft.values(j)).tolist()
 
 
 def _by_position(own_ids: list[str] | None, labels: list[Any], n_rows: int) -> list[Any]:

@@ -15,7 +15,7 @@ from catclust.data.screening.cells import Sheet
 from catclust.data.screening.kinds import FEW
 from catclust.data.screening.values import Values, Vocabulary
 from catclust.data.spelling import case_has_meaning, plain_number, spelling_key
-from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.arrays import Array, FloatArray, IntArray
 from catclust.runtime.errors import CatclustError
 
 _COMMA_DECIMAL = re.compile(r"-?(0|[1-9][0-9]*),[0-9]+")
@@ -56,6 +56,11 @@ class ColumnReader:
         if key not in self._known:
             self._known[key] = self._merge(values, case)
         return self._known[key]
+
+    def row_labels(self, name: str, values: Values) -> Array:
+        """Each row's label, None where it is missing, as an object array."""
+        labels = self.labels(name, values, self._options.case)
+        return np.array([*labels.labels, None], dtype=object)[labels.codes[values.cells]]
 
     def count_missing(self, values: Values) -> None:
         """Count a column's missing cells towards `report_missing`."""

@@ -50,9 +50,7 @@ class Draft:
             self.weights = self._row_weights(j)
             self.take_out(j, "weights", "says how many times each row counts")
         if options.truth is not None and (known := self.finder.get(options.truth)) is not None:
-            values = self.values(known)
-            labels = self.reader.labels(options.truth, values, options.case)
-            self._aside[TRUTH] = np.array([*labels.labels, None], dtype=object)[labels.codes[values.cells]]
+            self._aside[TRUTH] = self.reader.row_labels(options.truth, self.values(known))
             self.take_out(known, "truth", "known labels, scored against and not clustered on")
 
     def column_called_id(self, free: set[int]) -> int | None:

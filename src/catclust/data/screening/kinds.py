@@ -1,7 +1,7 @@
 """The rules that tell categories from quantities, identifiers, dates and free text."""
 
 import re
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 import numpy as np
 
@@ -12,7 +12,7 @@ FEW = 12
 """So many distinct values are categories whatever they look like: a 0 to 10 scale, or the months."""
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     """What a column holds."""
 
     LABELS = auto()
@@ -30,15 +30,17 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _ALWAYS_LABELS = _words(
-    r"zip|zipcode|post ?code|postal|postleitzahl|plz|alleles?|locus|loci|hla|mlst|st|fips"
+    r"zip|zipcode|post ?code|postal|postleitzahl|plz|postnummer|pin ?code|cep|"
+    "alleles?|locus|loci|hla|mlst|st|fips"
 )
 _CODE = _words(
     "codes?|id|type|category|class|group|cluster|region|district|county|state|country|site|school|store|"
-    "branch|ward|batch|plate|icd|isco|naics|sic|occupation|phone|telephone"
+    "branch|ward|batch|plate|icd|isco|naics|sic|occupation|phone|telephone|n[or]$"
 )
 _QUANTITY = _words(
     "age|income|salary|wage|price|cost|amount|revenue|spend|spent|sales|balance|weight|height|length|size|"
-    "score|total|count|years?|months|days|hours|minutes|seconds|duration|distance|population|percent|rate"
+    "score|total|count|years?|months|days|hours|minutes|seconds|duration|distance|population|percent|rate|"
+    r"\w*educ|education|schooling|number of|no of"
 )
 _ROW_NAME = _words(
     "id|uuid|name|names|sample|respondent|participant|subject|patient|isolate|strain|accession|record|"
@@ -63,6 +65,12 @@ def names_quantity(name: str) -> bool:
     return bool(_QUANTITY.search(name_words(name)))
 
 
+def _names_labels(words: str) -> bool:
+    """Whether a name is that of postcodes or alleles; "1st" and "zip population" are not."""
+    short = len(words.split()) <= 4 and not re.search(r"\d st\b", words)
+    return bool(short and _ALWAYS_LABELS.search(words) and (not _QUANTITY.search(words) or "allele" in words))
+
+
 def kind_of(name: str, values: Values, numbers: FloatArray, vocabulary: Vocabulary, first: bool) -> Kind:
     """Judge a column. `numbers` is the value of each of its entries, NaN where it spells none."""
     entries, counts = values.entries[values.present], values.counts[values.present]
@@ -70,7 +78,7 @@ def kind_of(name: str, values: Values, numbers: FloatArray, vocabulary: Vocabula
     if len(entries) < 2:
         return Kind.CONSTANT if len(entries) else Kind.EMPTY
     words = name_words(name)
-    if len(words.split()) <= 4 and _ALWAYS_LABELS.search(words) and not re.search(r"\d st\b", words):
+    if _names_labels(words) and _whole(numbers):
         return Kind.CODES if len(entries) > FEW else Kind.LABELS
     if counts[vocabulary.dates[entries]].sum() >= 0.8 * n_present:
         return Kind.DATE

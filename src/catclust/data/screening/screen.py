@@ -12,9 +12,11 @@ from catclust.data.screening.draft import Draft
 from catclust.data.screening.kinds import FEW, Kind, kind_of, name_words, names_quantity, names_rows
 from catclust.data.screening.ticks import tick_boxes
 from catclust.data.table import CategoricalTable
+from catclust.runtime.arrays import FloatArray
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.progress import note
 
+_MISSING_CODES = {-9999.0, -999.0, -99.0, -9.0, -1.0, 99.0, 999.0, 9999.0, 99999.0}
 _LEFT_OUT = {
     Kind.IDENTIFIER: "nearly every row has its own value",
     Kind.DATE: "dates or times",
@@ -103,12 +105,8 @@ def _counts_rows(draft: Draft, j: int) -> bool:
 
 def _likeliest_identifier(draft: Draft, kinds: dict[int, Kind], candidates: set[int]) -> int | None:
     """Of the identifiers that nearly every row has, one called "... id", or else first or called a name."""
-    found = [
-        j
-        for j in sorted(candidates)
-        if kinds[j] is Kind.IDENTIFIER
-        and np.count_nonzero(draft.values(j).entries[draft.values(j).cells]) >= 0.9 * draft.n_rows
-    ]
+    identifiers = [j for j in sorted(candidates) if kinds[j] is Kind.IDENTIFIER]
+    found = [j for j in identifiers if draft.values(j).n_empty <= draft.n_rows / 10]
     called_id = [j for j in found if "id" in name_words(draft.names[j]).split()]
     likely = [j for j in found if j == min(candidates) or names_rows(draft.names[j])]
     return next(iter(called_id or likely), None) if len(draft.free) > 1 else None
@@ -128,7 +126,7 @@ def _find_tick_boxes(draft: Draft, kinds: dict[int, Kind]) -> list[int]:
     only_labels = {}
     for j in (j for j, kind in kinds.items() if kind is Kind.CONSTANT):
         values = draft.values(j)
-        if values.counts[values.entries == 0].sum() >= draft.n_rows / 20:
+        if values.n_empty >= draft.n_rows / 20:
             only_labels[j] = draft.reader.vocabulary.lookup(values.entries[values.present])[0]
     draft.tick_boxes = tick_boxes(draft.names, only_labels)
     for j in draft.tick_boxes:
@@ -146,7 +144,7 @@ def _label(draft: Draft, j: int, kind: Kind, wanted: bool) -> None:
         add(name, "merged", "spellings of one answer; --case keep tells capitals apart", labels.merged)
     if labels.kept_apart:
         add(name, "case kept", "capitals seem to carry meaning; --case merge overrules", labels.kept_apart)
-    if name.casefold() in ("class", "label") and draft.options.truth is None and not wanted:
+    if name.casefold() in ("class", "label") and not wanted:
         add(name, "kept", f"clustered on like any other; if it holds known labels, pass --truth {name}")
         note(f"Column {name!r} is clustered on. If it holds known labels, pass --truth {name}.")
 
@@ -161,10 +159,23 @@ def _bin(draft: Draft, j: int) -> None:
     draft.add_bins(j, numbers, bins)
     reason = "continuous, so cut at its quantiles; --bins sets how many, --categorical keeps the values"
     add(name, "binned", reason, ", ".join(bins.labels))
+    if (code := _missing_code(numbers)) is not None:
+        reason = f"{code:g} in column {name!r} was binned as a number"
+        draft.decisions.warn("ambiguous", f"{reason}; if it means missing, pass --missing={code:g}")
     if words:
         draft.not_numbers.update(words)
         reason = "text among numbers is read as missing; --categorical keeps all values as labels"
         add(name, "missing", reason, ", ".join(map(repr, words[:5])))
+
+
+def _missing_code(numbers: FloatArray) -> float | None:
+    """A value such as -99 or 999 that lies far from all others, as a code for "no answer" does."""
+    low, high = float(np.nanmin(numbers)), float(np.nanmax(numbers))
+    for code in {low, high} & _MISSING_CODES:
+        others = numbers[(numbers != code) & ~np.isnan(numbers)]
+        if len(others) and (code < 0 <= others.min() or np.abs(others - code).min() > np.ptp(others)):
+            return code
+    return None
 
 
 def _nothing_left(decisions: Decisions) -> CatclustError:

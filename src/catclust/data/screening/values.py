@@ -42,6 +42,11 @@ class Values(NamedTuple):
     present: BoolArray  # not missing
     cells: IntArray  # (n_rows,): positions in `entries`
 
+    @property
+    def n_empty(self) -> int:
+        """The number of cells with nothing in them."""
+        return int(self.counts[self.entries == 0].sum())
+
 
 class Vocabulary:
     """All distinct texts of a table. Each property is an array over them, worked out when first needed.

@@ -101,7 +101,8 @@ def _matched(fitted: list[Variant], names: list[str], calls: Calls, decisions: D
         taken.add(sources[-1])
     if absent := [name for name, j in zip(names, sources, strict=True) if j < 0]:
         listed = ", ".join(map(repr, absent[:5])) + (", ..." if absent[5:] else "")
-        cause = f"{len(absent):,} of the {len(names):,} fitted variants ({listed}) are absent or have other alleles"
+        share = f"{len(absent):,} of the {len(names):,} fitted variants"
+        cause = f"{share} ({listed}) are absent or have other alleles"
         if len(absent) > len(names) / 2:
             raise CatclustError(
                 f"{cause}. Call the new samples at the fitted sites, on the same genome build and strand."

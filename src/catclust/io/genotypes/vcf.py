@@ -33,8 +33,8 @@ def parse_vcf(lines: Iterator[tuple[int, bytes]], decisions: Decisions) -> Calls
         calls = (_OTHER_FIELDS.sub(b"", rest) if b":" in rest else rest).split(b"\t")
         if len(fixed) + len(calls) != _N_FIXED + len(samples):
             raise CatclustError(
-                f"Line {number:,} has {len(fixed) + len(calls):,} tab-separated fields but the #CHROM line has "
-                f"{_N_FIXED + len(samples):,}. The file may be truncated."
+                f"Line {number:,} has {len(fixed) + len(calls):,} tab-separated fields but the #CHROM line "
+                f"has {_N_FIXED + len(samples):,}. The file may be truncated."
             )
         if fixed[8].split(b":")[0] != b"GT":
             n_without += 1

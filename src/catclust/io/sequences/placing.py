@@ -53,8 +53,10 @@ def on_fitted_alignment(records: Records, kept: list[str], alphabet: str, decisi
             sequences[i] = row
         decisions.add(None, "aligned", f"{reason}, and were placed on it; insertions are left out")
     if unrelated := [records.names[i] for i in astray if anchors.shares(sequences[i])[0] < 0.002]:
-        reason = f"{len(unrelated):,} sequence(s), such as {unrelated[0]!r}, share next to nothing with the fitted ones"
-        decisions.warn("unrelated", f"{reason}, so their clusters mean little")
+        which = f"{len(unrelated):,} sequence(s), such as {unrelated[0]!r},"
+        decisions.warn(
+            "unrelated", f"{which} share next to nothing with the fitted ones; check their clusters"
+        )
     return Records(records.names, sequences)
 
 

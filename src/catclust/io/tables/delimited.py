@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from catclust.data.limits import MAX_CELL_BYTES
 from catclust.data.reading import Decisions
 from catclust.data.screening.cells import CellCollector, as_numpy, check_size
+from catclust.io.decoding import count_byte
 from catclust.io.tables import kernels
 from catclust.io.tables.grid import Grid
 from catclust.runtime.arrays import IntArray
@@ -73,8 +74,8 @@ def _checked(separator: str) -> str:
 
 def _split(text: bytes, separator: str) -> _Rows:
     data = np.frombuffer(text, np.uint8)
-    n_lines = text.count(b"\n")
-    most_cells = n_lines + text.count(separator.encode()) + (text.count(b"\t") if separator == " " else 0)
+    n_lines = count_byte(text, "\n")
+    most_cells = n_lines + sum(count_byte(text, mark) for mark in (" \t" if separator == " " else separator))
     if n_lines:
         check_size(1, most_cells // n_lines, 0)
     out, ends = np.empty(len(data), np.uint8), np.zeros(most_cells + 1, np.int32)
@@ -104,7 +105,7 @@ def _detect_separator(head: bytes, decisions: Decisions) -> str:
         return ranked[0]
     # A header with separators above rows without them is a damaged table, not a single column.
     for mark in scores:
-        if _split(sample, mark).lengths[:1].sum() > 2:
+        if _split(sample, mark).lengths[:1].sum() > 1:
             return mark
     share, width = _regularity(sample, " ")
     if share < 0.9 or width < 2:

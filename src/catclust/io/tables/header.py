@@ -10,7 +10,7 @@ from catclust.data.screening.kinds import FEW
 from catclust.data.screening.values import DEFAULT_MISSING
 from catclust.io.tables.grid import Grid
 from catclust.io.tables.surveys import is_survey_header
-from catclust.runtime.arrays import IntArray
+from catclust.runtime.arrays import FloatArray, IntArray
 
 _LOOK_AHEAD = 50  # rows that titles may take
 _SAMPLE = (slice(2000), slice(300))  # enough rows and columns to judge one row by
@@ -35,7 +35,7 @@ def _is_title(grid: Grid, row: int, later: list[int]) -> bool:
     filled, width = grid.filled[row], grid.filled[later].max()
     first_column = np.flatnonzero(grid.cells.indices[later].any(axis=0))[0]
     texts = grid.cells.row(row)
-    if texts[0].startswith(("# ", "##")) and filled != width:
+    if texts[0].startswith(("# ", "##", "```")) and filled != width:
         return True
     lacks_only_index = filled == width - 1 and not texts[first_column]
     if filled >= width or lacks_only_index or is_survey_header(texts, grid.cells.row(later[0])):
@@ -65,15 +65,22 @@ def starts_with_data(cells: Cells) -> bool:
     if not telling.any():
         return False
     first, below = first[telling], below[:, telling]
-    numbers = np.array([label_number(text.replace(",", ".")) for text in cells.lookup(first)])
-    if len(set(first.tolist())) == len(first) > 1:
+    texts = cells.lookup(first)
+    numbers = _numbers(texts)
+    if len(set(texts)) == len(texts) > 1:
         counted = numbers[~np.isnan(numbers)]
         rising = len(counted) >= max(3, len(first) - 2) and (np.diff(counted) > 0).all()
-        lettered = len(first) > 2 and all(len(text) == 1 for text in cells.lookup(first))
-        in_order = lettered and cells.lookup(first) == sorted(cells.lookup(first))
-        if rising or in_order or counted.tolist() == [0, 1]:  # years, item numbers, or A, B, C
+        lettered = len(texts) > 2 and all(len(text) == 1 for text in texts) and texts == sorted(texts)
+        if rising or lettered or texts == ["0", "1"]:  # years, item numbers, or A, B, C
             return False
-    return bool(((below == first).any(axis=0) | ~np.isnan(numbers)).mean() >= 0.6)
+    alike = (below == first).any(axis=0)
+    for j in np.flatnonzero(~alike):
+        others = _numbers(_answers(cells, below[:100, j]))
+        if len(others) > 2 and not np.isnan(others).any() and texts[j] not in DEFAULT_MISSING:
+            if np.isnan(numbers[j]):
+                return False  # a word above a column of numbers
+            alike[j] = abs(numbers[j] - others.mean()) <= 3 * np.ptp(others)
+    return bool(alike.mean() >= 0.6)
 
 
 def count_header_rows(cells: Cells, known_extra: Collection[str]) -> int:
@@ -90,24 +97,35 @@ def count_header_rows(cells: Cells, known_extra: Collection[str]) -> int:
 
 
 def _describes_columns(cells: Cells, row: int) -> bool:
-    """Whether a row holds questions or units: words that its columns of numbers or categories never have."""
+    """Whether a row holds questions, units or names: words that the columns below never have."""
     indices = cells.indices[row:][_SAMPLE]
     texts = cells.lookup(indices[0])
-    n_judged = 0
+    # Below names that each span several columns, any word will do.
+    spanning = np.count_nonzero((cells.indices[0, : len(texts)] == 0) & (indices[0] != 0)) > 1
+    n_judged = n_units = 0
     strange: list[str] = []
     for text, column in zip(texts, indices.T, strict=True):
         others, counts = np.unique(column[1:][column[1:] != 0], return_counts=True)
         if not text or text in DEFAULT_MISSING or counts.sum() < 3:
             continue
-        numeric = _all_numbers(cells, others[: 2 * FEW])
+        numbers = _numbers(_answers(cells, others[: 2 * FEW]))
+        numeric = len(numbers) > 0 and not np.isnan(numbers).any()
         if numeric or len(others) <= counts.sum() / 2:
             n_judged += 1
-            wordy = numeric or " " in text or len(text) > 15
-            if wordy and column[0] not in others and not _all_numbers(cells, column[:1]):
+            wordy = numeric or spanning or " " in text or len(text) > 15
+            if wordy and column[0] not in others and np.isnan(_numbers([text])[0]):
                 strange.append(text)
+                n_units += numeric
+    if 0 < n_units == np.count_nonzero(indices[0]) and not texts[0]:
+        return True
     return len(strange) >= max(2, 0.8 * n_judged) and len(set(strange)) > len(strange) / 2
 
 
-def _all_numbers(cells: Cells, indices: IntArray) -> bool:
-    texts = [text for text in cells.lookup(indices) if text not in DEFAULT_MISSING]
-    return bool(texts) and not any(np.isnan(label_number(text.replace(",", "."))) for text in texts)
+def _answers(cells: Cells, indices: IntArray) -> list[str]:
+    return [text for text in cells.lookup(indices) if text and text not in DEFAULT_MISSING]
+
+
+def _numbers(texts: list[str]) -> FloatArray:
+    """NaN for a text that is no number of ordinary size."""
+    numbers = np.array([label_number(text.replace(",", ".")) for text in texts])
+    return np.where(np.abs(numbers) < 1e100, numbers, np.nan)

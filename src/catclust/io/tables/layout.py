@@ -9,9 +9,9 @@ from catclust.data.reading import Decisions
 from catclust.data.schema import Schema
 from catclust.data.screening.cells import Cells, Sheet
 from catclust.io.tables.grid import Grid
-from catclust.io.tables.header import count_header_rows, first_table_row, starts_with_data
+from catclust.io.tables.header import count_header_rows, starts_with_data
+from catclust.io.tables.rows import table_rows
 from catclust.io.tables.surveys import joined_names
-from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError
 
 _INDEX_NAMES = ("", "Unnamed: 0", "...1", "X", "row.names", "__index_level_0__")
@@ -19,10 +19,8 @@ _INDEX_NAMES = ("", "Unnamed: 0", "...1", "X", "row.names", "__index_level_0__")
 
 def lay_out(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Schema | None) -> Sheet:
     """The table within a grid."""
-    rows = _table_rows(grid, options, decisions, fitted)
-    if grid.lengths is not None:
-        _shift_short_header(grid, grid.lengths, rows)
-        _check_lengths(grid, grid.lengths, rows, decisions)
+    known_names = set(fitted.columns) if fitted and fitted.named else set()
+    rows = table_rows(grid, options, known_names, decisions)
     used = np.flatnonzero(grid.cells.indices[rows[0] : rows[-1] + 1].any(axis=0))
     # Without a header, columns are known by position, and those of a new file may be empty.
     columns = slice(None) if options.header is False and fitted else slice(used[0], used[-1] + 1)
@@ -52,97 +50,6 @@ def lay_out(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Sche
     )
 
 
-def _table_rows(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Schema | None) -> IntArray:
-    """The rows from the header to the last with data, without blank lines."""
-    said = np.flatnonzero(grid.filled)
-    if options.skip_rows is not None:
-        said = said[grid.lines[said] > options.skip_rows]
-    if not len(said):
-        raise CatclustError(
-            "It is empty." if not options.skip_rows else "--skip-rows leaves nothing to read."
-        )
-    first, last = int(said[0]), int(said[-1])
-    if options.skip_rows is None and options.header is not False:
-        first = first_table_row(grid, set(fitted.columns) if fitted and fitted.named else ())
-        if first > said[0]:
-            title = _opening(grid, said[0])
-            reason = f"the table starts at {grid.place(first)}, below {title!r}; --skip-rows sets where"
-            decisions.add(None, "title", reason)
-    if notes := _notes_below(grid, said[said >= first]):
-        last = int(said[said < notes][-1])
-        reason = f"{_opening(grid, notes)!r}, at {grid.place(notes)}, and all below it are read as notes"
-        decisions.add(None, "notes", f"{reason}; remove the empty row above if they are data")
-    rows = np.arange(first, last + 1)
-    if grid.lengths is not None and grid.lengths[first] > 1:
-        rows = rows[
-            (grid.filled[rows] > 0)
-            | (grid.lengths[rows] >= grid.lengths[first] - 1) & (grid.lengths[rows] > 1)
-        ]
-    return rows
-
-
-def _opening(grid: Grid, row: int) -> str:
-    return next(text for text in grid.cells.row(row) if text)[:40]
-
-
-def _notes_below(grid: Grid, said: IntArray) -> int | None:
-    """Where notes start: a few lone cells at the end, below an empty row, that are unlike their column."""
-    start = None
-    for position in range(len(said) - 1, max(1, len(said) - 20), -1) if grid.filled[said[0]] > 1 else ():
-        row = said[position]
-        texts = grid.cells.row(row)
-        short = grid.lengths is not None and grid.lengths[row] < grid.lengths[said[0]] - 1
-        lone = grid.filled[row] == 1 and (" " in _opening(grid, row) or short)
-        column = grid.cells.indices[:row, np.flatnonzero(grid.cells.indices[row])[0]]
-        if not (lone or short) or grid.cells.indices[row].max() in column:
-            break
-        if said[position - 1] < row - 1 or texts[0].startswith("#"):
-            start = int(row)
-    return start
-
-
-def _shift_short_header(grid: Grid, lengths: IntArray, rows: IntArray) -> None:
-    """R's write.table gives the column of row names no cell in the header. Give it one."""
-    indices, header, body = grid.cells.indices, rows[0], rows[1:]
-    width = lengths[header]
-    if len(body) and (lengths[body] == width + 1).all() and indices[body, width].any():
-        names = indices[body, 0]
-        if names.all() and len(np.unique(names)) == len(names):
-            indices[header] = np.roll(indices[header], 1)
-            lengths[header] += 1
-
-
-def _check_lengths(grid: Grid, lengths: IntArray, rows: IntArray, decisions: Decisions) -> None:
-    """Refuse a row with fewer cells than the header has names, or with data beyond the header."""
-    indices, header = grid.cells.indices, rows[0]
-    named = np.flatnonzero(indices[header])[-1] + 1
-    usual = np.bincount(lengths[rows]).argmax()
-    beyond = indices[:, lengths[header] :].any(axis=1)
-    beyond |= (lengths > usual) & indices[:, named:].any(axis=1)
-    ragged = rows[((lengths[rows] < named) & (grid.filled[rows] > 0)) | beyond[rows]]
-    if len(ragged):
-        row = ragged[0]
-        if lengths[row] > named:
-            cause = f"Quote any cell that holds {grid.separator!r}, or pass --separator or --skip-rows."
-        elif row == rows[-1]:
-            cause = "The file may be truncated. Complete or remove that line."
-        else:
-            cause = "Give a missing value an empty cell, or pass --separator or --skip-rows."
-        raise CatclustError(
-            f"{grid.place(row).capitalize()} has {_cells(lengths[row])} but {grid.place(header)} has "
-            f"{_cells(named)}. {cause}"
-        )
-    # A separator too many may also be one inside a cell, which has pushed an empty last cell out.
-    longer = rows[1:][(lengths[rows[1:]] > max(usual, lengths[header])) & (grid.filled[rows[1:]] > 0)]
-    if 0 < len(longer) <= len(rows) / 10:
-        reason = f"{grid.place(longer[0])} ends in a separator too many, which was passed over; check it"
-        decisions.warn("ambiguous", reason)
-
-
-def _cells(count: int) -> str:
-    return f"{count:,} cell{'s' if count != 1 else ''}"
-
-
 def _has_header(cells: Cells, options: ReadOptions, decisions: Decisions, fitted: Schema | None) -> bool:
     if options.header is not None:
         return options.header
@@ -168,7 +75,6 @@ def _body(cells: Cells, n_header: int, decisions: Decisions) -> Cells:
     said = indices.any(axis=1)
     if not said.all() and said.any():
         first = indices[said, 0]
-        kept[: np.argmax(said)] &= indices.shape[1] == 1 or n_header == 1
         if indices.shape[1] > 1 and first.all() and len(np.unique(first)) > max(2, 0.9 * len(first)):
             kept &= said
     if not kept.any():

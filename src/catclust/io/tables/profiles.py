@@ -1,7 +1,6 @@
 """MLST and cgMLST allele profiles, as EnteroBase, GrapeTree, PubMLST and chewBBACA write them."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,50 +9,67 @@ import pyarrow.compute as pc
 
 from catclust.data.reading import Decisions
 from catclust.data.screening.cells import Cells, Sheet, matches
+from catclust.runtime.arrays import FloatArray
 
 # No call: BIGSdb and EnteroBase marks, then chewBBACA's classes. Alleles are numbered from 1.
 _NO_CALL = r"^(?:0|-\d*|N|LNF|PLOT[35]?|LOTSC|NIPH|NIPHEM|ALM|ASM|PAMA|PLNF)$"
 _NEW_ALLELE = r"^(?:INF-\*?|\*)(\d+)$"
-_ALLELE = r"^(?:\d+(?:\.0)?|[0-9a-f]{8,}|(?:INF-\*?|\*)\d+|NA|\?|)$"
+_CALL = rf"^(?:\d+(?:\.0)?|[0-9a-f]{{8,}}|\d+(?:; ?\d+)+|NA|\?|)$|{_NEW_ALLELE}|{_NO_CALL}"
+_GENE = re.compile(r"[a-z]{3}[A-Z]|.+\.fasta")  # aroC, or a locus of chewBBACA
 _TYPE = re.compile(r"(?:cg|wg|r)?ST(?:_id)?|HC\d+.*|clonal[ _]complex|CC|lineage|LINcode", re.IGNORECASE)
-_SAMPLE = ("#name", "#strain", "file", "name", "strain", "isolate", "sample", "id", "key", "sample id")
+_SAMPLE = (
+    "#name",
+    "#strain",
+    "file",
+    "name",
+    "strain",
+    "isolate",
+    "sample",
+    "id",
+    "key",
+    "sample id",
+    "sample_id",
+)
 
 
 def is_profile(sheet: Sheet, suffix: str) -> bool:
-    """Whether a table is a profile: it is called one or starts as one does, and holds allele numbers."""
-    names = [name.lower() for name in sheet.names[:4]]
-    typed = any(re.fullmatch(r"(cg|wg|r)?st", name) for name in names)
-    if not (suffix in (".profile", ".profiles") or typed or names[0] in ("#name", "#strain", "file")):
+    """Whether a table is a profile: it is called one or is headed like one, and holds allele numbers."""
+    names = sheet.names
+    if suffix in (".profile", ".profiles"):
+        return bool(_share_of(sheet, _CALL).mean() > 0.5)
+    typed = [j for j, name in enumerate(names[:4]) if re.fullmatch(r"(cg|wg|r)?ST", name)]
+    n_genes = sum(bool(_GENE.fullmatch(name)) for name in names[:50])
+    if not (typed or names[0] in ("#Name", "#Strain", "FILE") or n_genes >= 5):
         return False
-    sample = sheet.cells.indices[:200, 1:]
+    loci = _share_of(sheet, _CALL) > 0.9
+    # Zeros and ones under such names are not alleles, and 0 must not go missing.
+    binary = _share_of(sheet, "^[01]$")[loci] == 1
+    zeros = _share_of(sheet, "^0$")[loci] > 0
+    return bool(loci.sum() >= 5 and loci.mean() > 0.5 and loci[typed].all() and (binary & zeros).mean() < 0.5)
+
+
+def _share_of(sheet: Sheet, pattern: str) -> FloatArray:
+    """The share of each column's first cells that match a pattern."""
+    sample = sheet.cells.indices[:200]
     entries, positions = np.unique(sample, return_inverse=True)
-    texts = sheet.cells.texts.take(entries)
-    calls = matches(texts, f"{_ALLELE}|{_NO_CALL}")[positions.reshape(sample.shape)]
-    loci = calls.mean(axis=0) > 0.9
-    if loci.sum() < 5 or loci.mean() < 0.7:
-        return False
-    # A table of zeros and ones with a column called "file" or "st" is not one: 0 would go missing.
-    zeros = matches(texts, "^0$")[positions].mean()
-    return suffix.startswith(".profile") or (zeros < 0.1 and (typed or len(sheet.names) > 20))
+    return matches(sheet.cells.texts.take(entries), pattern)[positions.reshape(sample.shape)].mean(axis=0)
 
 
-def as_profile(sheet: Sheet, keep_marks: bool, decisions: Decisions) -> Sheet:
-    """Every locus as labels, without the sample's name and type. `keep_marks`: the user says what is missing."""
-    types = {j: "a type that sums up the loci" for j, name in enumerate(sheet.names) if _TYPE.fullmatch(name)}
+def as_profile(sheet: Sheet, own_missing: bool, decisions: Decisions) -> Sheet:
+    """Loci as labels, without the sample's name and type. With `own_missing`, the user's list applies."""
+    left_out = {int(j): "not a locus" for j in np.flatnonzero(_share_of(sheet, _CALL) < 0.5)}
+    left_out |= {
+        j: "a type that sums up the loci" for j, name in enumerate(sheet.names) if _TYPE.fullmatch(name)
+    }
     texts = sheet.cells.texts
-    marks = () if keep_marks else tuple(texts.filter(matches(texts, _NO_CALL)).to_pylist())
-    own = _name_column(sheet.names, types)
-    decisions.add(
-        None, "profile", "read as allele profiles, in which numbers are labels; --format csv screens it"
-    )
+    marks = () if own_missing else tuple(texts.filter(matches(texts, _NO_CALL)).to_pylist())
+    named = [j for j, name in enumerate(sheet.names[:3]) if name.lower() in _SAMPLE]
+    own = named[0] if named else 0 if 0 in left_out else sheet.id
+    reason = "read as allele profiles, in which numbers are labels; --format csv screens the columns"
+    decisions.add(None, "profile", reason)
     cells = sheet.cells
     if matches(texts, _NEW_ALLELE).any():  # chewBBACA marks an allele the first time it sees it
         encoded = pc.replace_substring_regex(texts, _NEW_ALLELE, r"\1").dictionary_encode()
         indices = encoded.indices.cast(pa.int32()).to_numpy()[cells.indices]
         cells = Cells(np.asfortranarray(indices), encoded.dictionary)
-    return replace(sheet, cells=cells, id=own, left_out=types, missing=marks, alleles=True)
-
-
-def _name_column(names: Sequence[str], types: dict[int, str]) -> int | None:
-    named = [j for j, name in enumerate(names[:3]) if name.lower() in _SAMPLE]
-    return named[0] if named else 0 if names[0] or 0 in types else None
+    return replace(sheet, cells=cells, id=own, left_out=left_out, missing=marks, alleles=True)

@@ -1,7 +1,10 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
+import re
 import zipfile
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,8 +15,13 @@ from catclust.data.screening.cells import cells_of_rows
 from catclust.io.foreign import library_errors
 from catclust.io.source import Source
 from catclust.io.tables.grid import Grid
+from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError, suggestion
-from catclust.runtime.memory import require_memory
+from catclust.runtime.memory import memory_limit, require_memory
+
+_CELL_BYTES = 64
+_DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 
 
 def read_worksheet(source: Source, wanted: str | None, usual: str | None, decisions: Decisions) -> Grid:
@@ -21,10 +29,8 @@ def read_worksheet(source: Source, wanted: str | None, usual: str | None, decisi
     from python_calamine import CalamineWorkbook
 
     with source.uncompressed() as path, library_errors("a workbook"), path.open("rb") as file:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                size = sum(member.file_size for member in archive.infolist())
-            require_memory(2 * size, "Unpacking this workbook", "Save the sheet as CSV.")
+        if source.head.startswith(b"PK"):
+            _check_workbook_size(path)
         book = CalamineWorkbook.from_filelike(file)  # by content: the extension may be wrong
         if wanted is None and usual not in book.sheet_names:
             name, sheet = _first_table(book, decisions)
@@ -33,9 +39,47 @@ def read_worksheet(source: Source, wanted: str | None, usual: str | None, decisi
             sheet = book.get_sheet_by_name(name)
         if sheet.start is None:
             raise CatclustError(f"Sheet {name!r} is empty. Choose another with --sheet.")
-        require_memory(64 * sheet.height * sheet.width, f"Sheet {name!r}", "Save it as CSV.")
+        require_memory(_CELL_BYTES * sheet.height * sheet.width, f"Sheet {name!r}", "Save it as CSV.")
         cells = cells_of_rows([_text(value) for value in row] for row in sheet.to_python())
+        _fill_merged(cells.indices, sheet, decisions)
     return Grid(cells, sheet.start[0] + 1 + np.arange(len(cells.indices)))
+
+
+def _check_workbook_size(path: Path) -> None:
+    """Calamine lays a sheet out in full, and ends the process if one far cell makes that too large."""
+    with zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+        size = sum(member.file_size for member in members)
+        require_memory(2 * size, "Unpacking this workbook", "Save the sheet as CSV.")
+        for member in (member for member in members if "worksheets/" in member.filename):
+            with archive.open(member) as sheet:
+                declared = _DIMENSION.search(sheet.read(4096))
+            if declared and _area([declared.groups()]) * _CELL_BYTES < memory_limit():
+                continue
+            area = _area(cell.groups() for cell in _FILLED_CELL.finditer(archive.read(member)))
+            remedy = "Delete any cell far from the table, or save the sheet as CSV."
+            require_memory(area * _CELL_BYTES, "A sheet of this workbook", remedy)
+
+
+def _area(places: Iterable[tuple[bytes, ...]]) -> int:
+    """The number of cells from A1 to the farthest row and column of places such as (b"AB", b"12")."""
+    last_column, n_rows = b"", 0
+    for column, row in places:
+        last_column, n_rows = max(last_column, column.rjust(3, b"@")), max(n_rows, int(row))
+    return n_rows * sum((letter - ord("@")) * 26**i for i, letter in enumerate(reversed(last_column)))
+
+
+def _fill_merged(indices: IntArray, sheet: Any, decisions: Decisions) -> None:
+    """A cell merged down a column shows its value in every row, but holds it only in the first."""
+    top, left = sheet.start
+    n_filled = 0
+    for (first, column), (last, last_column) in getattr(sheet, "merged_cell_ranges", None) or ():
+        inside = 0 <= first - top < indices.shape[0] and 0 <= column - left < indices.shape[1]
+        if inside and column == last_column:
+            indices[first - top : last - top + 1, column - left] = indices[first - top, column - left]
+            n_filled += 1
+    if n_filled:
+        decisions.add(None, "merged cells", "a cell that spans several rows gives its value to each of them")
 
 
 def _named(names: list[str], wanted: str) -> str:

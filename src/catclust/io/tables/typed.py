@@ -63,6 +63,8 @@ def read_statistics(source: Source, format: str, encoding: str | None, decisions
         about = load(str(path), metadataonly=True, encoding=encoding, user_missing=True)[1]
         check_size(about.number_rows or 0, about.number_columns, 26)
         frame = load(str(path), encoding=encoding)[0]
+    if len(frame) < (about.number_rows or 0):
+        raise CatclustError(f"It holds {len(frame):,} of its {about.number_rows:,} rows, so it is truncated.")
     if frame.empty:
         raise CatclustError(_NO_ROWS)
     collector, categorical = CellCollector(), set()
