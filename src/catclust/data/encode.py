@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -34,7 +35,11 @@ def encode(data: Any) -> Encoded:
         )
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         raise CatclustError("A sparse matrix is not supported. Pass matrix.toarray().")
-    if isinstance(data, Mapping):
+    if type(data).__name__ == "LazyFrame":
+        raise CatclustError("A lazy frame holds no rows yet. Pass frame.collect().")
+    if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
+        data = pd.DataFrame(data)
+    elif isinstance(data, Mapping):
         data = _frame_of_columns(data)
     elif isinstance(data, list | tuple) and data and all(isinstance(row, Mapping) for row in data):
         data = pd.DataFrame(data, dtype=object)
@@ -48,18 +53,25 @@ def encode(data: Any) -> Encoded:
 def encode_column(values: Any) -> Column:
     """Encode one column. None, NaN, NA, NaT and empty text are missing; labels come sorted."""
     if isinstance(getattr(values, "dtype", None), pd.CategoricalDtype) and values.dtype.ordered:
-        return values.cat.codes.to_numpy(), [_plain(label) for label in values.dtype.categories]
+        return _tidy_column(values.cat.codes.to_numpy(), list(values.dtype.categories), sort=False)
     try:
         codes, labels = pd.factorize(values)
     except TypeError:  # a list or a dict in a cell
         codes, labels = pd.factorize(np.fromiter(map(_hashable, values), dtype=object, count=len(values)))
-    return sorted_column(codes, list(labels))
+    # pandas would widen float32 labels one by one, and 0.1 would read 0.10000000149.
+    return sorted_column(codes, list(np.asarray(labels) if labels.dtype.kind == "f" else labels))
 
 
 def sorted_column(codes: IntArray, labels: Sequence[Any]) -> Column:
     """Renumber a column so that its labels are distinct and in `label_order`, with blank ones missing."""
+    return _tidy_column(codes, labels, sort=True)
+
+
+def _tidy_column(codes: IntArray, labels: Sequence[Any], sort: bool) -> Column:
     plain = [_plain(label) for label in labels]
-    kept = sorted({label for label in plain if label is not None}, key=label_order)
+    kept = list(dict.fromkeys(label for label in plain if label is not None))
+    if sort:
+        kept.sort(key=label_order)
     position = {label: code for code, label in enumerate(kept)}
     new_codes = np.array([*(position.get(label, MISSING) for label in plain), MISSING], code_type(len(kept)))
     return new_codes[codes], kept
@@ -112,6 +124,8 @@ def _as_array(data: Any) -> Array:
     elif isinstance(data, list | tuple):
         _check_row_lengths(data)
         array = np.array(data, dtype=object)  # any other type would turn 1 into "1" and NaN into "nan"
+        if array.size and array.ndim > 2 and isinstance(data[0][0], tuple):  # labels such as (0, 1)
+            array = np.fromiter(chain.from_iterable(data), dtype=object).reshape(len(data), -1)
     else:
         array = np.asarray(data)
     if array.ndim != 2:
@@ -135,7 +149,7 @@ def _encode_array(array: Array) -> tuple[IntArray, Levels]:
     n_rows, n_columns = array.shape
     if array.dtype.kind in "iuf" and array.dtype.isnative and array.dtype not in (np.float16, np.longdouble):
         codes = np.empty(array.shape, np.int8)
-        largest = kernels.small_whole_numbers(array, codes)
+        largest = int(kernels.small_whole_numbers(array, codes))
         if largest >= MISSING:
             return codes, Levels.shared(range(largest + 1), n_columns)
     if not array.dtype.isnative:
@@ -173,5 +187,7 @@ def encode_arrow_column(column: Any) -> Column:
     except pa.ArrowNotImplementedError:  # lists and structs
         return encode_column(np.fromiter(column.to_pylist(), dtype=object, count=len(column)))
     codes = array.indices.cast(pa.int32()).fill_null(MISSING).to_numpy()
-    labels = array.dictionary.to_pylist()
-    return (codes, labels) if array.type.ordered else sorted_column(codes, labels)
+    values = array.dictionary
+    is_float = pa.types.is_floating(values.type)
+    labels = list(values.to_numpy(zero_copy_only=False)) if is_float else values.to_pylist()
+    return _tidy_column(codes, labels, sort=not array.type.ordered)

@@ -102,6 +102,7 @@ def label_order(label: Any) -> tuple[Any, ...]:
     """
     value, text = label_number(label), label_text(label)
     if not math.isnan(value):
-        return (0, value, text, type(label).__name__)
+        # 1, 1.0 and True are one label under whichever name comes first, so all must sort before "1".
+        return (0, value, isinstance(label, str), text, type(label).__name__)
     parts = _DIGITS.split(text.casefold())
     return (1, [int(part) if i % 2 else part for i, part in enumerate(parts)], text, type(label).__name__)
