@@ -48,21 +48,17 @@ def peel(patterns: Patterns, radius: int | None, significance: float) -> Iterato
         own_radius = usual_radius - (
             radius is None and rows is not patterns and _dips_early(vector, usual_radius)
         )
-        if distances.min() > own_radius:
-            return
         yield centre, own_radius
-        rows = rows.take(distances > own_radius)
+        rows = rows.take(distances > max(own_radius, distances.min()))  # a centre need not be a row
 
 
 def first_dip(vector: FloatArray) -> int:
-    """The first local minimum, strict if there is one, that has the square root of the rows within it."""
-    before, here, after = vector[:-2], vector[1:-1], vector[2:]
-    filled = vector.cumsum()[1:-1] >= min(math.sqrt(vector.sum()), vector.sum() / 2)
-    falls = (here < before) & filled
-    for dips in (falls & (here < after), falls & (here == after)):
-        if dips.any():
-            return int(dips.argmax()) + 1
-    return len(here)
+    """The first local minimum that has the square root of the rows within it; of a flat one, its start."""
+    steps = np.flatnonzero(np.diff(vector))
+    rises = np.append(vector[steps + 1] > vector[steps], True)
+    dips = steps[~rises[:-1] & rises[1:]] + 1
+    filled = vector.cumsum()[dips] >= min(math.sqrt(vector.sum()), vector.sum() / 2)
+    return int(dips[filled.argmax()])  # the vector ends in 0, so its last dip holds every row
 
 
 def _dips_early(vector: FloatArray, radius: int) -> bool:
