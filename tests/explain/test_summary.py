@@ -82,7 +82,7 @@ def test_refits_are_small_whatever_the_table(monkeypatch, sizes, n_columns):
     monkeypatch.setattr(catclust.KModes, "fit", lambda self, X: shapes.append(X.shape) or fit(self, X))
     values, _ = stability(model, table)
     assert values.min() > 0.9
-    assert all(n_rows < 800 and n_rows * width < 300_000 for n_rows, width in shapes)
+    assert all(n_rows < 1200 and n_rows * width < 250_000 for n_rows, width in shapes)
 
 
 def test_a_lone_row_has_no_stability():

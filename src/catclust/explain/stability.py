@@ -4,7 +4,6 @@ A group's stability is the mean, over resamples, of its Jaccard similarity to th
 there (C. Hennig, 2007, "Cluster-wise assessment of cluster stability", Comput. Stat. Data Anal. 52).
 """
 
-import warnings
 from collections.abc import Collection
 from inspect import signature
 from typing import Any, NamedTuple
@@ -16,17 +15,18 @@ from catclust.data.levels import Levels
 from catclust.data.patterns import Patterns, distinct_rows
 from catclust.data.table import CategoricalTable, table_from_codes
 from catclust.explain.wording import counted
+from catclust.methods.consensus.estimator import AttributeConsensus
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.checks import generator
-from catclust.runtime.errors import CatclustError, CatclustWarning
+from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import run_tasks, workers
 
 # The budget is in rows and cells, never in seconds, so that the same command gives the same figures.
 _SHARE_OF_ROWS = 0.7
-_MOST_ROWS = (600, 5000)  # a fortieth of the table, within these bounds
+_MOST_ROWS = (1000, 5000)  # a fortieth of the table, within these bounds
 _LEAST_ROWS_PER_GROUP = 20
 _MOST_CELLS = 200_000
-_CELLS_IN_ALL = 100_000
+_CELLS_IN_ALL = 25_000
 _FEWEST_RESAMPLES, _MOST_RESAMPLES = 4, 8
 _MOST_GROUPS = 100
 _MOST_EFFORT = {"n_members": 50, "n_starts": 100}  # beyond these a refit on a sample hardly changes
@@ -58,14 +58,14 @@ def stability(model: Any, table: CategoricalTable) -> Stability:
     if not 1 < n_groups <= _MOST_GROUPS:
         return unknown
     plan = _plan(model, table)
-    sample_size = round(plan.n_rows @ plan.chances)
+    sample_size = round(float(plan.n_rows @ plan.chances))
     affordable = _CELLS_IN_ALL // max(1, sample_size * plan.n_columns)
     seed = getattr(model, "random_state", 0)
-    seeds = generator(seed if isinstance(seed, int) else 0).integers(
-        2**31, size=np.clip(affordable, _FEWEST_RESAMPLES, _MOST_RESAMPLES)
-    )
-    with workers(model.n_jobs), warnings.catch_warnings():
-        warnings.simplefilter("ignore", CatclustWarning)  # they are about a sample, not the user's table
+    n_resamples = np.clip(affordable, _FEWEST_RESAMPLES, _MOST_RESAMPLES)
+    if isinstance(model, AttributeConsensus):  # each fit starts other processes, however small the sample
+        n_resamples = 2
+    seeds = generator(seed if isinstance(seed, int) else 0).integers(2**31, size=n_resamples)
+    with workers(model.n_jobs):
         found = np.array(list(run_tasks(_refit, plan, seeds.tolist(), description="Testing stability")))
     inside = plan.groups >= 0
     # A lone row is either absent from a resample or whole, which tests nothing.

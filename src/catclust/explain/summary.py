@@ -137,7 +137,7 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
     is_flagged = (assignment.status != Status.MEMBER) & (assignment.status != Status.EMPTY)
     flagged = rows_by_group(np.where(is_flagged, assignment.nearest, -1), n_groups)
     reasons = np.full(table.n_rows, "", dtype=object)
-    groups, lines = [], []
+    groups, lines, ids = [], [], list(table.ids)
     for cluster, contrast in enumerate(contrasts(table, model.labels_, n_groups)):
         gain.add(contrast)
         lines.append(profile_lines(contrast, top))
@@ -152,7 +152,7 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
                 share=contrast.size / contrast.rows.total_weight,
                 stability=None if np.isnan(stabilities[cluster]) else float(stabilities[cluster]),
                 typical_row=typical,
-                typical_id=None if typical is None else label_text(table.ids[typical]),
+                typical_id=None if typical is None else label_text(ids[typical]),
                 marks=marks(contrast, wording) if n_groups > 1 else (),
                 n_diagnostic=n_diagnostic(contrast),
             )

@@ -46,7 +46,7 @@ def atomic_file(path: PathName, *, inputs: Iterable[PathName] = ()) -> Iterator[
 @contextmanager
 def file_or_stdout(path: PathName | None, *, inputs: Iterable[PathName] = ()) -> Iterator[BinaryIO]:
     """`atomic_file`, or standard output when `path` is None or "-"."""
-    if path is None or str(path) == "-":
+    if path is None or str(path) in ("-", "/dev/stdout"):
         sys.stdout.flush()
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
