@@ -9,8 +9,7 @@ from catclust.tree.linkage import subtree_totals
 
 MIN_SHARE = 0.05
 """A branch with less than this share of the weight is small (alpha in Amiri et al.)."""
-DISTANT = 2.0
-"""A small branch is a cluster if it joins the tree this many times as high as the split it displaces."""
+_DISCOUNT, _SIZE_POWER = 1.5, 1 / 8
 
 
 def cut(tree: FloatArray, n_clusters: int) -> IntArray:
@@ -44,10 +43,17 @@ def cut_large(
 
 
 def strength(tree: FloatArray, weights: FloatArray, min_share: float) -> FloatArray:
-    """The height of each merge, divided by `DISTANT` if one of its sides is small."""
+    """The height of each merge, marked down if one side is small, and further the smaller that side is.
+
+    So a small branch becomes a cluster only if it is distant: it must join the tree 1.5 times as high as
+    the split that it displaces when it is just under `min_share`, and 3 times at 1/256 of that size. The
+    second factor lets a rare group win against a lone row that is only a little farther away.
+    """
+    if min_share == 0:
+        return tree[:, 2]
     totals = subtree_totals(tree, np.concatenate([weights, np.zeros(len(tree))]))
-    lighter = totals[tree[:, :2].astype(np.int64)].min(axis=1)
-    return np.where(lighter < min_share * totals[-1], tree[:, 2] / DISTANT, tree[:, 2])
+    size = totals[tree[:, :2].astype(np.int64)].min(axis=1) / (min_share * totals[-1])
+    return tree[:, 2] * np.where(size < 1, size**_SIZE_POWER / _DISCOUNT, 1)
 
 
 def gaps(
