@@ -59,19 +59,16 @@ def _average_linkage(rows: np.ndarray, truth: np.ndarray) -> Iterator[Result]:
     def fit(n_jobs: int) -> np.ndarray:
         return catclust.HierarchicalClustering(8, min_share=0, n_jobs=n_jobs).fit_predict(rows)
 
-    def peer(preserve_input: bool) -> np.ndarray:
-        return fastcluster.linkage(pdist(rows, "hamming"), "average", preserve_input=preserve_input)
+    def peer() -> np.ndarray:
+        return fastcluster.linkage(pdist(rows, "hamming"), "average", preserve_input=False)
 
     ours = timing(fit)
-    peer_seconds, tree = timed(lambda: peer(False), repeats=2)  # without its copy, which is faster
+    peer_seconds, tree = timed(peer, repeats=2)
     rate, peer_rate = (classification_rate(truth, x) for x in (ours.result, fcluster(tree, 8, "maxclust")))
     work = "Distance and average linkage, 10,000 x 30, against `pdist` and fastcluster"
     quality = f"classification rate {rate:.3f} against {peer_rate:.3f}"
     yield ours.beside(peer_seconds, work, 3, quality, rate >= peer_rate - 0.01)
 
-    own, default, in_place = map(peak_bytes, (lambda: fit(-1), lambda: peer(True), lambda: peer(False)))
-    measured = (
-        f"{own / default:.2f} ({own / 1e6:.0f} MB against {default / 1e6:.0f} MB); "
-        f"{own / in_place:.2f} if fastcluster may overwrite its input"
-    )
-    yield Result("The same: peak memory", "0.5", measured, own <= default / 2)
+    own, peers = peak_bytes(lambda: fit(-1)), peak_bytes(peer)
+    measured = f"{own / peers:.2f} ({own / 1e6:.0f} MB against {peers / 1e6:.0f} MB)"
+    yield Result("The same: peak memory", "0.5", measured, own <= peers / 2)

@@ -26,13 +26,11 @@ def test_take_pairs_equals_indexing():
     np.testing.assert_array_equal(squareform(out), squareform(condensed)[np.ix_(rows, rows)])
 
 
-@pytest.mark.parametrize("share", [0.3, 1])
-def test_resample_equals_the_definition(share):
-    rng = np.random.default_rng(0)
-    chosen, randoms = rng.random(200) < share, rng.integers(2**32, size=200, dtype=np.uint32)
-    expected = naive.resample(chosen, randoms)
-    kernels.resample(chosen, randoms)
-    np.testing.assert_array_equal(chosen, expected)
+@pytest.mark.parametrize("n_items", [1, 200, 201])
+@pytest.mark.parametrize("seeds", [[5], [2**64 - 1, 7]])
+def test_resample_equals_the_definition(n_items, seeds):
+    chosen = kernels.resample(n_items, np.array(seeds, np.uint64))
+    assert np.flatnonzero(chosen).tolist() == naive.resample(n_items, seeds)
 
 
 def test_incidence_dissimilarity_and_tree_agree_in_input_rows():

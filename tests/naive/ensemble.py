@@ -3,10 +3,20 @@ from itertools import combinations
 import numpy as np
 
 
-def resample(chosen, randoms):
-    items = np.flatnonzero(chosen)
-    drawn = {items[int(value) * len(items) // 2**32] for value in randoms[: len(items)]}
-    return np.isin(np.arange(len(chosen)), list(drawn))
+def splitmix_halves(state):
+    while True:
+        bits = state = (state + 0x9E3779B97F4A7C15) % 2**64
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
+        yield from divmod(bits ^ bits >> 31, 2**32)
+
+
+def resample(n_items, seeds):
+    items = list(range(n_items))
+    for seed in seeds:
+        randoms = splitmix_halves(seed)
+        items = sorted({items[next(randoms) * len(items) // 2**32] for _ in items})
+    return items
 
 
 def weighted_distance(first, second, column_weights):

@@ -6,7 +6,7 @@ from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.jit import kernel, popcount
 
 _GATHER_BITS = np.uint64(0x0102040810204080)  # multiplying by it moves eight 0/1 bytes into the top byte
-_CHUNK = 512  # words of a wide row that are compared at a time, so that many rows fit in the cache
+_TILE, _CHUNK = 4, 256  # rows and words of a wide table that are taken at a time, to stay in the cache
 
 
 @kernel
@@ -22,6 +22,7 @@ def pack_rows(
     codes: IntArray,
     columns: IntArray,
     unseen_codes: IntArray,
+    n_words: int,
     plane_starts: IntArray,
     planes: IntArray,
     observed: IntArray,
@@ -30,7 +31,7 @@ def pack_rows(
 ) -> None:
     """Fill rows `start` to `stop` of `planes` and `observed`, whose first axis here runs over rows."""
     n = len(columns)
-    stored, flags = np.empty(n, np.int32), np.zeros((n + 63) // 64 * 64, np.uint8)
+    stored, flags = np.empty(n, np.int32), np.zeros(n_words * 64, np.uint8)
     for i in range(start, stop):
         row = codes[i]
         for k in range(n):
@@ -193,10 +194,11 @@ def count_along_rows(
         end = len(mask) if n_planes == 0 else plane_starts[n_planes] - plane_starts[n_planes - 1]
         size = np.uint64(min(_CHUNK, end - word))  # of a run of words with the same number of planes
         low, high = np.uint64(word), np.uint64(plane_starts[max(0, n_planes - 1)] + word)
-        for i in range(len(rows)):
-            row = rows[i]
-            for other in range(starts[i], stop):
-                mismatches, compared = 0, 0
+        for other in range(starts[0], stop):
+            for i in range(len(rows)):
+                if other < starts[i]:
+                    break
+                row, mismatches, compared = rows[i], 0, 0
                 if 0 < n_planes <= 2 and observed.shape[1] == 0:  # complete genotypes or bases: one pass
                     for k in range(size):
                         bits = planes[row, low + k] ^ planes[other, low + k]
@@ -235,11 +237,13 @@ def fill_wide(
 
     `starts` does not fall.
     """
-    counts = np.zeros((2, len(rows), stop - starts[0]), np.int64)
-    count_along_rows(planes, observed, plane_starts, mask, rows, starts, stop, counts)
     position = 0
-    for i in range(len(rows)):
-        for other in range(starts[i] - stop, 0):
-            compared = counts[1, i, other] + n_always_compared
-            out[position] = counts[0, i, other] / compared if compared > 0 else 1.0
-            position += 1
+    for first in range(0, len(rows), _TILE):
+        tile, tile_starts = rows[first : first + _TILE], starts[first : first + _TILE]
+        counts = np.zeros((2, len(tile), stop - tile_starts[0]), np.int64)
+        count_along_rows(planes, observed, plane_starts, mask, tile, tile_starts, stop, counts)
+        for i in range(len(tile)):
+            for other in range(tile_starts[i] - stop, 0):
+                compared = counts[1, i, other] + n_always_compared
+                out[position] = counts[0, i, other] / compared if compared > 0 else 1.0
+                position += 1

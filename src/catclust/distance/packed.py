@@ -12,6 +12,7 @@ from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import for_blocks
 
 _WIDE = 64  # words from which a row is long enough to fill vector instructions
+_VECTOR = 8  # words in a cache line; in a wide table each plane covers a multiple of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +37,19 @@ class Packed:
 
     def take(self, rows: IntArray) -> "Packed":
         """Some of the rows."""
-        planes, observed = (_laid_out(bits.T[rows], self._is_wide) for bits in (self.planes, self.observed))
+        planes, observed = (
+            bits.T.take(rows, axis=0).T if self._is_wide else bits.take(rows, axis=1)
+            for bits in (self.planes, self.observed)
+        )
         return replace(self, planes=planes, observed=observed)
 
     def subspace(self, chosen: BoolArray) -> "Packed":
         """The same bits, compared only on the table's columns marked in `chosen`. Nothing is copied."""
         bits = np.zeros(len(self.mask) * 64, dtype=bool)
-        bits[: len(self.columns)] = chosen.take(self.columns)
+        chosen.take(self.columns, out=bits[: len(self.columns)], mode="clip")  # which skips a buffer
         n_counted = np.count_nonzero(bits) if len(self.observed) else 0
-        mask = np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
+        mask = _aligned(1, len(self.mask))[0]
+        mask[:] = np.packbits(bits, bitorder="little").view("<u8")
         return replace(self, mask=mask, n_always_compared=int(np.count_nonzero(chosen) - n_counted))
 
     def condensed(self, dtype: Any = np.float64) -> FloatArray:
@@ -105,22 +110,25 @@ def pack(codes: IntArray, n_levels: IntArray) -> Packed:
     has_missing = lowest.min() == MISSING or (lowest.min() == UNSEEN and bool((codes == MISSING).any()))
     stored = np.flatnonzero((n_planes > 0) | (lowest < 0))
     columns = stored[np.argsort(-n_planes[stored], kind="stable")]
-    word_planes = n_planes[columns[::64]]
+    is_wide = len(columns) > 64 * (_WIDE - 1)
+    run = _VECTOR if is_wide else 1
+    word_planes = np.repeat(n_planes[columns[:: 64 * run]], run)
     plane_starts = offsets_of((word_planes > np.arange(n_planes.max())[:, None]).sum(axis=1))
     n_words = len(word_planes)
-    planes = np.empty((n_rows, plane_starts[-1]), np.uint64)
-    observed = np.empty((n_rows, n_words if has_missing else 0), np.uint64)
-    layout = (columns.astype(np.int32), n_levels[columns].astype(np.int32), plane_starts)
+    planes, observed = _aligned(n_rows, plane_starts[-1]), _aligned(n_rows, n_words if has_missing else 0)
+    layout = (columns.astype(np.int32), n_levels[columns].astype(np.int32), n_words, plane_starts)
     for_blocks(
         lambda start, stop: kernels.pack_rows(codes, *layout, planes, observed, start, stop),
         n_rows,
         50 + 2 * len(columns),
     )
-    bits = (_laid_out(planes, n_words >= _WIDE), _laid_out(observed, n_words >= _WIDE))
-    unmasked = Packed(*bits, plane_starts, columns, np.zeros(n_words, np.uint64), 0)
+    planes, observed = (bits.T if is_wide else np.ascontiguousarray(bits.T) for bits in (planes, observed))
+    unmasked = Packed(planes, observed, plane_starts, columns, np.zeros(n_words, np.uint64), 0)
     return unmasked.subspace(np.ones(n_columns, dtype=bool))
 
 
-def _laid_out(by_row: IntArray, is_wide: bool) -> IntArray:
-    """An array of shape (n_rows, n_lines) in the form that `Packed` keeps."""
-    return np.asfortranarray(by_row.T) if is_wide else np.ascontiguousarray(by_row.T)
+def _aligned(n_rows: int, n_words: int) -> IntArray:
+    """An empty uint64 array that starts on a cache line. Loads that straddle two are a third slower."""
+    spacious = np.empty(n_rows * n_words + _VECTOR, np.uint64)
+    start = -spacious.ctypes.data // 8 % _VECTOR
+    return spacious[start : start + n_rows * n_words].reshape(n_rows, n_words)

@@ -67,11 +67,7 @@ def subspace_tree(
 
 def resampled_columns(n_columns: int, n_rounds: int, rng: np.random.Generator) -> BoolArray:
     """The distinct columns of a bootstrap sample (63%), or of a second one drawn from those (40%)."""
-    chosen = np.ones(n_columns, dtype=bool)
-    for _ in range(n_rounds):
-        n_words = np.count_nonzero(chosen) // 2 + 1
-        kernels.resample(chosen, rng.bit_generator.random_raw(n_words).view(np.uint32))
-    return chosen
+    return kernels.resample(n_columns, rng.bit_generator.random_raw(n_rounds))
 
 
 def _member(shared: _Shared, task: tuple[int, int]) -> IntArray:
