@@ -30,6 +30,7 @@ _WEAK = 0.45  # a weak split gains less than this share of the average split,
 _WEAK_PER_ROW = 0.9  # and less per row that it splits off than this share of the model's gain per row
 _BLURRED = 0.02  # two classes overlap when this share of the smaller one is in doubt between them
 _MANY = 10
+_NEAR_TIE = 20.0  # in AIC3; but never more than 1% of what the best grouping gains over one class
 
 
 class Grouping(NamedTuple):
@@ -111,7 +112,7 @@ def _merge_losses(patterns: Patterns, grouping: Grouping) -> FloatArray:
 
 
 def choose(patterns: Patterns, seeds: list[Seed], max_classes: int) -> tuple[Grouping, pd.DataFrame]:
-    """The grouping with the best AIC3 among those that are eligible, and the evidence for each."""
+    """The eligible grouping with the best AIC3, or a coarser one nearly tied; and the evidence for each."""
     min_size = max(smallest_group(patterns.total_weight), 1e-9)
     groupings = list(coarsenings(patterns, seeds, 1, min_size))[::-1][:max_classes]
     eligible, too_fine = [], False
@@ -119,7 +120,7 @@ def choose(patterns: Patterns, seeds: list[Seed], max_classes: int) -> tuple[Gro
         large = bool(grouping.sizes.min() >= min_size and _firm_sizes(patterns, grouping).min() >= min_size)
         if large and k >= 2 and not too_fine:
             too_fine = _splits_hairs(patterns, grouping, groupings[k - 1], groupings[0])
-        eligible.append(large and not too_fine)
+        eligible.append(k == 0 or (large and not too_fine))
     evidence = pd.DataFrame(
         {
             "n_clusters": range(1, len(groupings) + 1),
@@ -128,7 +129,9 @@ def choose(patterns: Patterns, seeds: list[Seed], max_classes: int) -> tuple[Gro
             "eligible": eligible,
         }
     )
-    return groupings[evidence["score"][eligible].idxmax()], evidence
+    scores = np.where(eligible, evidence["score"], -np.inf)
+    margin = min(_NEAR_TIE, 0.01 * (scores.max() - scores[0]))
+    return groupings[int(np.argmax(scores >= scores.max() - margin))], evidence
 
 
 def _firm_sizes(patterns: Patterns, grouping: Grouping) -> FloatArray:

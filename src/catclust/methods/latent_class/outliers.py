@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from catclust.data.levels import UNSEEN
 from catclust.data.patterns import Patterns
@@ -14,8 +15,7 @@ from catclust.methods.latent_class.surprise import surprise_in, with_slips
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.parallel import for_blocks
 
-_EDGE = 1.0  # the outlier score beyond which the outer sixth of a group lies
-_BLEND_ODDS = 10.0  # how much likelier a blend of groups must make a row for it to straddle them
+_EDGE = 0.5  # the outlier score beyond which the outer third of a group lies
 _TYPICAL = 2.5  # standard deviations within which a blend of groups explains a row
 
 
@@ -43,7 +43,9 @@ class OutlierRule(MixtureRule):
         outliers = np.flatnonzero(scores > self.threshold)
         between = np.zeros(len(outliers), dtype=bool)
         if self.n_clusters > 1:
-            status[straddling(patterns, self.probabilities, likeliest, scores)] = Status.BORDERLINE
+            status[straddling(patterns, self.probabilities, likeliest, scores, self.threshold)] = (
+                Status.BORDERLINE
+            )
             pairs = np.sort(np.column_stack([nearest[outliers], runner_up[outliers]]))
             between = self._lie_between(patterns.take(outliers), pairs, own.standardised[outliers])
         status[outliers] = np.where(between, Status.INTERMEDIATE, Status.ISOLATED)
@@ -82,12 +84,13 @@ class OutlierRule(MixtureRule):
 
 
 def straddling(
-    patterns: Patterns, probabilities: FloatArray, likeliest: Assignment, scores: FloatArray
+    patterns: Patterns, probabilities: FloatArray, likeliest: Assignment, scores: FloatArray, threshold: float
 ) -> IntArray:
     """The rows at the edge of their class that a blend of classes explains much better.
 
     In a blend, each column is answered by one of the classes, picked at random. Posterior probabilities
-    cannot show such rows: with many columns they are near 1 even halfway between two classes.
+    cannot show such rows: with many columns they are near 1 even halfway between two classes. The
+    odds must be 10 to 1 where `threshold` is passed by one clean row in 1,000, and grow as that gets rarer.
     """
     edge = np.flatnonzero(scores > _EDGE)
     nearest, runner_up = likeliest.nearest, likeliest.runner_up
@@ -101,7 +104,7 @@ def straddling(
         len(edge),
         4 * patterns.n_columns,
     )
-    return edge[gains > np.log(_BLEND_ODDS)]
+    return edge[gains > np.log(0.01) - log_ndtr(-threshold)]
 
 
 def _excess_in_blend(patterns: Patterns, probabilities: FloatArray) -> FloatArray:

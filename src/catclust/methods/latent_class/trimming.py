@@ -79,7 +79,7 @@ def _trim(patterns: Patterns, labels: IntArray, min_size: float, max_iter: int) 
     scores, expected, spreads = _held_out_scores(patterns, labels, kept)
     for round_ in range(_MAX_ROUNDS):
         if mixture.n_classes > 1:
-            scores[straddling(patterns, mixture.probabilities, classes, scores)] = np.inf
+            scores[straddling(patterns, mixture.probabilities, classes, scores, threshold)] = np.inf
         previous, kept = kept, _best_rows(scores, labels, threshold if round_ else _CORE)
         if round_ > 1 and patterns.weights[kept != previous].sum() < 1e-3 * patterns.total_weight:
             break
