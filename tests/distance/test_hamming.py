@@ -4,7 +4,7 @@ from hypothesis import given
 from scipy.spatial.distance import pdist, squareform
 
 import catclust
-from catclust.distance.packed import pack
+from catclust.distance.packed import condensed_together, pack
 from tests.naive import distance as naive
 from tests.support import code_arrays, with_nan
 
@@ -39,6 +39,8 @@ def test_a_wide_table_equals_the_definition(missing, most_levels):
     packed = pack(codes, codes.max(axis=0) + 1).subspace(chosen)
     expected = squareform(naive.condensed(codes[:, chosen]))
     np.testing.assert_array_equal(squareform(packed.condensed()), expected)
+    together = condensed_together([packed.subspace(~chosen), packed], np.float64)
+    np.testing.assert_array_equal(together, [naive.condensed(codes[:, ~chosen]), squareform(expected)])
     np.testing.assert_array_equal(packed.between([5, 0], 1, 4), expected[[5, 0], 1:4])
     np.testing.assert_array_equal(packed.take([4, 2, 3]).condensed(), expected[[4, 4, 2], [2, 3, 3]])
 

@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import chisquare
 
 import catclust
-from catclust.methods.ensemble.columns import resampled_columns
 from catclust.methods.ensemble.consensus import dissimilarity
+from catclust.methods.ensemble.kernels import resample
 from tests.support import planted
 
 
@@ -38,6 +38,10 @@ def test_proposition_3_distances_concentrate(n_columns):
     distances, p = catclust.hamming(rows), 1 - shares @ shares
     assert distances.mean() == pytest.approx(p, abs=0.05 / math.sqrt(n_columns))
     assert distances.var() == pytest.approx(p * (1 - p) / n_columns, rel=0.05)
+
+
+def resampled_columns(n_columns, n_rounds, rng):
+    return resample(n_columns, rng.bit_generator.random_raw(n_rounds))
 
 
 def chance_of_distinct(k, n):

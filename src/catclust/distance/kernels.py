@@ -6,7 +6,6 @@ from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.jit import kernel, popcount
 
 _GATHER_BITS = np.uint64(0x0102040810204080)  # multiplying by it moves eight 0/1 bytes into the top byte
-_TILE, _CHUNK = 4, 256  # rows and words of a wide table that are taken at a time, to stay in the cache
 
 
 @kernel
@@ -168,82 +167,3 @@ def fill_rectangle(
         distances_from(
             planes, observed, plane_starts, mask, n_always_compared, rows[i], start, scratch, out[i]
         )
-
-
-@kernel
-def count_along_rows(
-    planes: IntArray,
-    observed: IntArray,
-    plane_starts: IntArray,
-    mask: IntArray,
-    rows: IntArray,
-    starts: IntArray,
-    stop: int,
-    counts: IntArray,
-) -> None:
-    """For a wide table, whose first axis here runs over rows: compare ``rows[i]`` with ``starts[i]:stop``.
-
-    ``counts[0, i, other - stop]`` gets the mismatches, and ``counts[1]`` the packed columns that both rows
-    have, where the table has missing cells.
-    """
-    # Indices are unsigned, as the test for negative ones would keep the loops from being vectorised.
-    differing = np.zeros(_CHUNK, np.uint64)
-    word = 0
-    while word < len(mask):
-        n_planes = planes_of_word(plane_starts, word)
-        end = len(mask) if n_planes == 0 else plane_starts[n_planes] - plane_starts[n_planes - 1]
-        size = np.uint64(min(_CHUNK, end - word))  # of a run of words with the same number of planes
-        low, high = np.uint64(word), np.uint64(plane_starts[max(0, n_planes - 1)] + word)
-        for other in range(starts[0], stop):
-            for i in range(len(rows)):
-                if other < starts[i]:
-                    break
-                row, mismatches, compared = rows[i], 0, 0
-                if 0 < n_planes <= 2 and observed.shape[1] == 0:  # complete genotypes or bases: one pass
-                    for k in range(size):
-                        bits = planes[row, low + k] ^ planes[other, low + k]
-                        bits |= planes[row, high + k] ^ planes[other, high + k]
-                        mismatches += popcount(bits & mask[low + k])
-                else:
-                    for plane in range(n_planes):
-                        at = np.uint64(plane_starts[plane] + word)
-                        for k in range(size):
-                            differing[k] |= planes[row, at + k] ^ planes[other, at + k]
-                    for k in range(size):
-                        both = mask[low + k]
-                        if observed.shape[1]:
-                            both &= observed[row, low + k] & observed[other, low + k]
-                            compared += popcount(both)
-                        mismatches += popcount(differing[k] & both)
-                        differing[k] = 0
-                counts[0, i, other - stop] += mismatches
-                counts[1, i, other - stop] += compared
-        word += np.int64(size)
-
-
-@kernel
-def fill_wide(
-    planes: IntArray,
-    observed: IntArray,
-    plane_starts: IntArray,
-    mask: IntArray,
-    n_always_compared: int,
-    rows: IntArray,
-    starts: IntArray,
-    stop: int,
-    out: FloatArray,
-) -> None:
-    """For a wide table: the distances from each ``rows[i]`` to rows ``starts[i]:stop``, one after another.
-
-    `starts` does not fall.
-    """
-    position = 0
-    for first in range(0, len(rows), _TILE):
-        tile, tile_starts = rows[first : first + _TILE], starts[first : first + _TILE]
-        counts = np.zeros((2, len(tile), stop - tile_starts[0]), np.int64)
-        count_along_rows(planes, observed, plane_starts, mask, tile, tile_starts, stop, counts)
-        for i in range(len(tile)):
-            for other in range(tile_starts[i] - stop, 0):
-                compared = counts[1, i, other] + n_always_compared
-                out[position] = counts[0, i, other] / compared if compared > 0 else 1.0
-                position += 1

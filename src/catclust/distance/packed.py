@@ -1,12 +1,14 @@
 """Rows packed into bits, 64 columns to a word."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from catclust.data.levels import MISSING, UNSEEN, offsets_of
-from catclust.distance import kernels
+from catclust.distance import kernels, wide_kernels
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import for_blocks
@@ -48,30 +50,12 @@ class Packed:
         bits = np.zeros(len(self.mask) * 64, dtype=bool)
         chosen.take(self.columns, out=bits[: len(self.columns)], mode="clip")  # which skips a buffer
         n_counted = np.count_nonzero(bits) if len(self.observed) else 0
-        mask = _aligned(1, len(self.mask))[0]
-        mask[:] = np.packbits(bits, bitorder="little").view("<u8")
+        mask = np.packbits(bits, bitorder="little").view("<u8")
         return replace(self, mask=mask, n_always_compared=int(np.count_nonzero(chosen) - n_counted))
 
     def condensed(self, dtype: Any = np.float64) -> FloatArray:
         """The distances of all pairs, in the order of SciPy's `pdist`."""
-        n = len(self)
-        n_pairs = n * (n - 1) // 2
-        require_memory(
-            n_pairs * np.dtype(dtype).itemsize,
-            f"The distances between all pairs of {n:,} rows",
-            "Use fewer rows, or a method that needs no such matrix: auto, forward, ensemble or kmodes.",
-        )
-        out = np.empty(n_pairs, dtype)
-
-        def fill(start: int, stop: int) -> None:
-            if self._is_wide:
-                rows = np.arange(start, stop)
-                kernels.fill_wide(*self._arrays, rows, rows + 1, n, out[start * (2 * n - start - 1) // 2 :])
-            else:
-                kernels.fill_condensed(*self._arrays, start, stop, out)
-
-        for_blocks(fill, n, self._cost(n))
-        return out
+        return condensed_together([self], dtype)[0]
 
     def between(self, rows: IntArray, start: int = 0, stop: int | None = None) -> FloatArray:
         """Distances from each of `rows` to rows `start` to `stop`, shape (len(rows), stop - start)."""
@@ -80,8 +64,8 @@ class Packed:
 
         def fill(first: int, last: int) -> None:
             if self._is_wide:
-                starts = np.full(last - first, start)
-                kernels.fill_wide(*self._arrays, rows[first:last], starts, end, out[first:last].ravel())
+                starts, flat = np.full(last - first, start), out[first:last].reshape(1, -1)
+                wide_kernels.fill_distances(*_wide_arrays([self]), rows[first:last], starts, end, flat, 0)
             else:
                 kernels.fill_rectangle(*self._arrays, rows[first:last], start, out[first:last])
 
@@ -94,12 +78,34 @@ class Packed:
 
     @property
     def _arrays(self) -> tuple[IntArray, IntArray, IntArray, IntArray, int]:
-        """The leading arguments of the kernels, all in C order."""
-        planes, observed = (bits.T if self._is_wide else bits for bits in (self.planes, self.observed))
-        return planes, observed, self.plane_starts, self.mask, self.n_always_compared
+        """The leading arguments of the kernels for narrow tables."""
+        return self.planes, self.observed, self.plane_starts, self.mask, self.n_always_compared
 
     def _cost(self, n_others: int) -> float:
         return n_others * (2 + (len(self.planes) + len(self.observed)) / (16 if self._is_wide else 4))
+
+
+def condensed_together(subspaces: Sequence[Packed], dtype: Any) -> FloatArray:
+    """The condensed distances in subspaces of one table, a row for each. Wide ones share most of the work."""
+    table, n = subspaces[0], len(subspaces[0])
+    shape = len(subspaces), n * (n - 1) // 2
+    require_memory(
+        math.prod(shape) * np.dtype(dtype).itemsize,
+        f"The distances between all pairs of {n:,} rows",
+        "Use fewer rows, or a method that needs no such matrix: auto, forward, ensemble or kmodes.",
+    )
+    out = np.empty(shape, dtype)
+
+    def fill(start: int, stop: int) -> None:
+        if table._is_wide:
+            rows, position = np.arange(start, stop), start * (2 * n - start - 1) // 2
+            wide_kernels.fill_distances(*_wide_arrays(subspaces), rows, rows + 1, n, out, position)
+        else:
+            for subspace, distances in zip(subspaces, out, strict=True):
+                kernels.fill_condensed(*subspace._arrays, start, stop, distances)
+
+    for_blocks(fill, n, table._cost(n))
+    return out
 
 
 def pack(codes: IntArray, n_levels: IntArray) -> Packed:
@@ -125,6 +131,14 @@ def pack(codes: IntArray, n_levels: IntArray) -> Packed:
     planes, observed = (bits.T if is_wide else np.ascontiguousarray(bits.T) for bits in (planes, observed))
     unmasked = Packed(planes, observed, plane_starts, columns, np.zeros(n_words, np.uint64), 0)
     return unmasked.subspace(np.ones(n_columns, dtype=bool))
+
+
+def _wide_arrays(subspaces: Sequence[Packed]) -> tuple[IntArray, ...]:
+    """The leading arguments of the kernels for wide tables."""
+    table = subspaces[0]
+    masks = np.stack([subspace.mask for subspace in subspaces], out=_aligned(len(subspaces), len(table.mask)))
+    n_always_compared = np.array([subspace.n_always_compared for subspace in subspaces])
+    return table.planes.T, table.observed.T, table.plane_starts, masks, n_always_compared
 
 
 def _aligned(n_rows: int, n_words: int) -> IntArray:

@@ -1,13 +1,14 @@
 """The ensemble of section 4.1: one clustering per subspace of columns."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from catclust.data.patterns import Patterns
-from catclust.distance.packed import Packed, pack
+from catclust.distance.packed import Packed, condensed_together, pack
 from catclust.methods.ensemble import kernels
-from catclust.methods.ensemble.consensus import Consensus, consensus, seeds
+from catclust.methods.ensemble.consensus import Consensus, consensus
 from catclust.methods.ensemble.rows import cuts_of_one_tree, largest_cut
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.memory import require_memory
@@ -18,6 +19,7 @@ from catclust.tree.linkage import linkage
 SAMPLINGS = ("wr", "wr-single", "wor", "blocks")
 _LARGEST_CUT = 10  # as in the authors' own program
 _INNER_MEMBERS = 50  # they are cuts of one tree, so more add nothing
+_MOST_IN_BATCH, _PAIRS_IN_BATCH = 10, 10_000_000  # members of a batch share one pass over the table
 
 
 class _Shared(NamedTuple):
@@ -28,7 +30,12 @@ class _Shared(NamedTuple):
     blocks: IntArray | None  # the member that each column belongs to, where columns are shared out
     method: str
     inner_ensemble: bool
-    largest_cut: int
+
+
+class _Member(NamedTuple):
+    number: int
+    size: int  # K_r, the number of clusters
+    seeds: IntArray  # for two rounds of resampling, and for an inner ensemble
 
 
 def subspace_tree(
@@ -47,8 +54,9 @@ def subspace_tree(
     there are no more members than columns.
     """
     n, n_columns = patterns.codes.shape
+    batch_size = min(_MOST_IN_BATCH, max(1, _PAIRS_IN_BATCH // n**2))
     require_memory(
-        2 * n * n * thread_count() * (1 + inner_ensemble),
+        2 * n * n * thread_count() * (batch_size + inner_ensemble),
         f"A subspace ensemble over {n:,} distinct rows",
         "Lower max_rows, so that it is built on a sample.",
     )
@@ -57,31 +65,31 @@ def subspace_tree(
         n_members = min(n_members, n_columns)
         blocks = np.arange(n_columns) * n_members // n_columns
         blocks = rng.permutation(blocks) if sampling == "wor" else blocks
-    largest = max(2, min(_LARGEST_CUT, n - 1), n_clusters or 0)
+    sizes = rng.integers(2, max(2, min(_LARGEST_CUT, n - 1), n_clusters or 0) + 1, size=n_members).tolist()
+    members = list(map(_Member, range(n_members), sizes, rng.bit_generator.random_raw((n_members, 3))))
     packed = pack(patterns.codes, patterns.n_levels)
-    shared = _Shared(packed, patterns.weights, n_columns, sampling, blocks, method, inner_ensemble, largest)
-    tasks = list(enumerate(seeds(rng, n_members)))
-    members = run_tasks(_member, shared, tasks, description="Clustering subspaces", portable=True)
-    return consensus(members, patterns.weights, method)
+    shared = _Shared(packed, patterns.weights, n_columns, sampling, blocks, method, inner_ensemble)
+    batches = [members[first : first + batch_size] for first in range(0, n_members, batch_size)]
+    results = run_tasks(_cluster_batch, shared, batches, description="Clustering subspaces", portable=True)
+    return consensus(chain.from_iterable(results), patterns.weights, method)
 
 
-def resampled_columns(n_columns: int, n_rounds: int, rng: np.random.Generator) -> BoolArray:
-    """The distinct columns of a bootstrap sample (63%), or of a second one drawn from those (40%)."""
-    return kernels.resample(n_columns, rng.bit_generator.random_raw(n_rounds))
+def _cluster_batch(shared: _Shared, members: list[_Member]) -> list[IntArray]:
+    subspaces = [shared.packed.subspace(_columns(shared, member)) for member in members]
+    distances = condensed_together(subspaces, np.float32)
+    return [_cluster(shared, *pair) for pair in zip(members, distances, strict=True)]
 
 
-def _member(shared: _Shared, task: tuple[int, int]) -> IntArray:
-    number, seed = task
-    rng = np.random.default_rng(seed)
-    size = int(rng.integers(2, shared.largest_cut + 1))
-    if shared.blocks is None:
-        chosen = resampled_columns(shared.n_columns, 2 if shared.sampling == "wr" else 1, rng)
-    else:
-        chosen = shared.blocks == number
-    distances = shared.packed.subspace(chosen).condensed(np.float32)
-    if shared.inner_ensemble:
-        largest = largest_cut(shared.weights, size)
-        tree = cuts_of_one_tree(distances, shared.weights, rng, shared.method, _INNER_MEMBERS, largest).tree
-    else:
-        tree = linkage(distances, shared.weights, shared.method)
-    return cut(tree, size)
+def _columns(shared: _Shared, member: _Member) -> BoolArray:
+    """A bootstrap sample has 63% of the columns, and a second one drawn from those has 40%."""
+    if shared.blocks is not None:
+        return shared.blocks == member.number
+    return kernels.resample(shared.n_columns, member.seeds[: 2 if shared.sampling == "wr" else 1])
+
+
+def _cluster(shared: _Shared, member: _Member, distances: FloatArray) -> IntArray:
+    if not shared.inner_ensemble:
+        return cut(linkage(distances, shared.weights, shared.method), member.size)
+    rng, largest = np.random.default_rng(member.seeds[2]), largest_cut(shared.weights, member.size)
+    inner = cuts_of_one_tree(distances, shared.weights, rng, shared.method, _INNER_MEMBERS, largest)
+    return cut(inner.tree, member.size)

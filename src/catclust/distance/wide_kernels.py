@@ -1,0 +1,110 @@
+"""Counting mismatches along the rows of a wide table. Here the first axis of the bits runs over rows.
+
+Word indices are unsigned, as the test for negative ones would keep the loops from being vectorised.
+"""
+
+import numpy as np
+
+from catclust.distance.kernels import planes_of_word
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.jit import kernel, popcount
+
+_TILE, _CHUNK = 4, 256  # rows and words that are taken at a time, to stay in the nearest cache
+
+
+@kernel
+def count_run(
+    planes: IntArray,
+    observed: IntArray,
+    plane_starts: IntArray,
+    masks: IntArray,
+    word: int,
+    n_words: int,
+    rows: IntArray,
+    starts: IntArray,
+    stop: int,
+    counts: IntArray,
+) -> None:
+    """Compare ``rows[i]`` with rows ``starts[i]:stop`` on `n_words` words that have the same planes.
+
+    ``counts[i, other - stop, mask]`` gains the mismatches and, where the table has missing cells, the
+    columns that both rows have. A pair's differing bits are found once for all the masks.
+    """
+    differing, both = np.zeros(n_words, np.uint64), np.zeros(n_words, np.uint64)
+    n_planes, has_missing = planes_of_word(plane_starts, word), observed.shape[1] > 0
+    size, low, high = (
+        np.uint64(n_words),
+        np.uint64(word),
+        np.uint64(plane_starts[max(0, n_planes - 1)] + word),
+    )
+    takes_one_pass = 0 < n_planes <= 2 and not has_missing and len(masks) == 1  # complete bases or genotypes
+    for other in range(starts[0], stop):
+        for i in range(len(rows)):
+            if other < starts[i]:
+                break
+            row = rows[i]
+            if takes_one_pass:
+                total = 0
+                for k in range(size):
+                    bits = planes[row, low + k] ^ planes[other, low + k]
+                    bits |= planes[row, high + k] ^ planes[other, high + k]
+                    total += popcount(bits & masks[0, low + k])
+                counts[i, other - stop, 0, 0] += total
+                continue
+            if n_planes:
+                for k in range(size):
+                    bits = planes[row, low + k] ^ planes[other, low + k]
+                    differing[k] = bits | (planes[row, high + k] ^ planes[other, high + k])
+            for plane in range(1, n_planes - 1):
+                middle = np.uint64(plane_starts[plane] + word)
+                for k in range(size):
+                    differing[k] |= planes[row, middle + k] ^ planes[other, middle + k]
+            if has_missing:
+                for k in range(size):
+                    both[k] = observed[row, low + k] & observed[other, low + k]
+                    differing[k] &= both[k]
+            for mask in range(len(masks)):
+                total = 0
+                for k in range(size):
+                    total += popcount(differing[k] & masks[mask, low + k])
+                counts[i, other - stop, mask, 0] += total
+                if has_missing:
+                    total = 0
+                    for k in range(size):
+                        total += popcount(both[k] & masks[mask, low + k])
+                    counts[i, other - stop, mask, 1] += total
+
+
+@kernel
+def fill_distances(
+    planes: IntArray,
+    observed: IntArray,
+    plane_starts: IntArray,
+    masks: IntArray,
+    n_always_compared: IntArray,
+    rows: IntArray,
+    starts: IntArray,
+    stop: int,
+    out: FloatArray,
+    position: int,
+) -> None:
+    """Write the distances from each ``rows[i]`` to rows ``starts[i]:stop`` into ``out[mask, position:]``.
+
+    `starts` does not fall.
+    """
+    for first in range(0, len(rows), _TILE):
+        tile, tile_starts = rows[first : first + _TILE], starts[first : first + _TILE]
+        counts = np.zeros((len(tile), stop - tile_starts[0], len(masks), 2), np.int64)
+        word = 0
+        while word < masks.shape[1]:
+            n_planes = planes_of_word(plane_starts, word)
+            end = plane_starts[n_planes] - plane_starts[n_planes - 1] if n_planes else masks.shape[1]
+            n_words = min(_CHUNK, end - word)
+            count_run(planes, observed, plane_starts, masks, word, n_words, tile, tile_starts, stop, counts)
+            word += n_words
+        for i in range(len(tile)):
+            for other in range(tile_starts[i] - stop, 0):
+                for mask in range(len(masks)):
+                    compared = counts[i, other, mask, 1] + n_always_compared[mask]
+                    out[mask, position] = counts[i, other, mask, 0] / compared if compared > 0 else 1.0
+                position += 1
