@@ -1,5 +1,6 @@
 """What the k-modes estimators share: starts, the number of clusters, and the fitted modes."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from catclust.methods.assignment import Assignment
 from catclust.methods.base import CategoricalClusterer, requested_clusters
 from catclust.methods.kmodes.iterate import ModesFit, Reweigh, completed, run_kmodes
 from catclust.methods.kmodes.rule import ModeRule
-from catclust.methods.kmodes.starts import RANDOM_STARTS, STARTS
+from catclust.methods.kmodes.starts import STARTS, starts_of
 from catclust.methods.latent_class.criteria import choose, partition_criteria
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.checks import generator, one_of, whole_number
@@ -23,15 +24,14 @@ from catclust.runtime.parallel import run_tasks
 
 class _Problem(NamedTuple):
     patterns: Patterns
-    init: str | IntArray
     column_weights: FloatArray
     max_iter: int
     reweigh: Reweigh | None
 
 
-def _run_start(problem: _Problem, start: tuple[int, int]) -> ModesFit:
-    patterns, init, weights, max_iter, reweigh = problem
-    n_clusters, seed = start
+def _run_start(problem: _Problem, start: tuple[str | IntArray, int, int]) -> ModesFit:
+    patterns, weights, max_iter, reweigh = problem
+    init, n_clusters, seed = start
     rng = np.random.default_rng(seed)
     modes = STARTS[init](patterns, n_clusters, weights, rng) if isinstance(init, str) else init
     return run_kmodes(patterns, ModeRule.of(modes, weights), max_iter, reweigh)
@@ -57,18 +57,16 @@ class ModesClusterer(CategoricalClusterer):
         seeds = (
             generator(self.random_state).integers(2**63, size=whole_number("n_init", self.n_init)).tolist()
         )
-        init: str | IntArray
+        inits: Sequence[str | IntArray]
         if isinstance(self.init, str):
-            init = one_of("init", self.init, STARTS)
+            inits = starts_of(one_of("init", self.init, ("auto", *STARTS)), len(seeds))
         else:
-            init = self._given_modes(rows, n_clusters)
-            n_clusters = requested_clusters(len(init), patterns)
-        if not (isinstance(init, str) and init in RANDOM_STARTS):
-            del seeds[1:]
-        problem = _Problem(patterns, init, column_weights, whole_number("max_iter", self.max_iter), reweigh)
+            inits = [self._given_modes(rows, n_clusters)]
+            n_clusters = requested_clusters(len(inits[0]), patterns)
+        problem = _Problem(patterns, column_weights, whole_number("max_iter", self.max_iter), reweigh)
 
         def best_of_starts(count: int) -> ModesFit:
-            starts = [(count, seed) for seed in seeds]
+            starts = [(init, count, seed) for init, seed in zip(inits, seeds, strict=False)]
             fits = run_tasks(_run_start, problem, starts, description=f"Fitting {count} modes", portable=True)
             return min(fits, key=lambda fit: fit.cost)
 

@@ -28,11 +28,12 @@ class KModes(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ModesClusterer):
     ----------
     n_clusters : int or "auto"
         "auto" takes the partition with the best BIC as a latent class model.
-    init : {"cao", "huang", "random", "wu", "bai", "khan-ahmad"} or table of shape (n_clusters, n_columns)
-        How the first modes are chosen, or the modes themselves in the table's labels.
+    init : {"auto", "cao", "huang", "random", "wu", "bai", "khan-ahmad"} or table of n_clusters rows
+        How the first modes are chosen, or the modes themselves in the table's labels. "auto" takes Cao's
+        start first and Huang's for the rest.
     n_init : int
-        Starts, of which the cheapest is kept. Only "huang", "random" and "wu" differ from start to start;
-        the others run once.
+        Starts, of which the cheapest is kept. "cao", "bai", "khan-ahmad" and given modes draw nothing at
+        random, and run once.
     column_weights : sequence or dict, optional
         The cost of a mismatch in each column. Columns that a dict does not name have weight 1.
     max_clusters : int
@@ -63,7 +64,7 @@ class KModes(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ModesClusterer):
         self,
         n_clusters: int | str = "auto",
         *,
-        init: Any = "cao",
+        init: Any = "auto",
         n_init: int = 10,
         column_weights: Any = None,
         max_clusters: int = 20,

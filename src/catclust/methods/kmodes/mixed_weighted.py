@@ -77,7 +77,7 @@ class MixedWeightedKModes(ModesClusterer):
         self,
         n_clusters: int | str = "auto",
         *,
-        init: Any = "cao",
+        init: Any = "auto",
         n_init: int = 10,
         beta: float = 2.0,
         mismatch_penalty: float = 1.0,

@@ -103,7 +103,13 @@ STARTS: dict[str, Start] = {
     "bai": _bai,
     "khan-ahmad": _khan_ahmad,
 }
-RANDOM_STARTS = ("huang", "random", "wu")
+
+
+def starts_of(init: str, n_init: int) -> list[str]:
+    """The starts to run. One that draws nothing at random runs once."""
+    if init == "auto":
+        return ["cao"] + ["huang"] * (n_init - 1)
+    return [init] * (n_init if init in ("huang", "random", "wu") else 1)
 
 
 def _distances(patterns: Patterns, mode: IntArray, weights: FloatArray) -> FloatArray:
