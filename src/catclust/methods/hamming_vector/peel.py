@@ -37,18 +37,18 @@ def peel(patterns: Patterns, radius: int | None, significance: float) -> Iterato
     log_uniform = log_uniform_vector(patterns.n_levels, n_rows, length)
     threshold = math.log(chdtri(n_varying, significance))
     rows, usual_radius = patterns, radius
+    balls: list[tuple[IntArray, int]] = []
     while len(rows):
-        centre, statistic = _best_centre(patterns, rows, log_uniform)
+        centre, statistic = _best_centre(patterns, rows, log_uniform, balls)
         if statistic < threshold:
             return
         distances = distances_from(rows, centre[None, :])[0]
         vector = vector_of(distances, rows.weights, patterns.n_columns + 2)
         if usual_radius is None:
             usual_radius = first_dip(vector)
-        own_radius = usual_radius - (
-            radius is None and rows is not patterns and _dips_early(vector, usual_radius)
-        )
-        yield centre, own_radius
+        own_radius = usual_radius - (radius is None and bool(balls) and _dips_early(vector, usual_radius))
+        balls.append((centre, own_radius))
+        yield balls[-1]
         rows = rows.take(distances > max(own_radius, distances.min()))  # a centre need not be a row
 
 
@@ -68,9 +68,15 @@ def _dips_early(vector: FloatArray, radius: int) -> bool:
     )
 
 
-def _best_centre(patterns: Patterns, rows: Patterns, log_uniform: FloatArray) -> tuple[IntArray, float]:
-    """The position with the largest statistic, among the most promising of `rows` and those one step away."""
+def _best_centre(
+    patterns: Patterns, rows: Patterns, log_uniform: FloatArray, balls: list[tuple[IntArray, int]]
+) -> tuple[IntArray, float]:
+    """The position with the largest statistic, among the most promising of `rows` and those one step away.
+
+    It lies outside the `balls` of the earlier centres.
+    """
     length, n_rows = len(log_uniform), patterns.total_weight
+    cell_levels = np.arange(rows.n_cells) - rows.offsets[rows.cell_columns]
     step_cost = rows.codes.size / 8 + length * rows.n_cells
 
     def own_statistics(_: None, positions: IntArray) -> FloatArray:
@@ -81,9 +87,13 @@ def _best_centre(patterns: Patterns, rows: Patterns, log_uniform: FloatArray) ->
 
     def best_step(_: None, position: IntArray) -> tuple[IntArray, float]:
         statistics = log_statistic(neighbour_vectors(rows, position, length), log_uniform, n_rows)
+        for centre, radius in balls:
+            differs = position != centre
+            elsewhere = differs.sum() - differs[rows.cell_columns]
+            statistics[elsewhere + (cell_levels != centre[rows.cell_columns]) <= radius] = -np.inf
         cell = statistics.argmax()
         moved = position.copy()
-        moved[rows.cell_columns[cell]] = cell - rows.offsets[rows.cell_columns[cell]]
+        moved[rows.cell_columns[cell]] = cell_levels[cell]
         return moved, statistics[cell]
 
     drawn, _ = rows.draw(max(64, int(8 * _BUDGET / rows.codes.size)), np.random.default_rng(0))
