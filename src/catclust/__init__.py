@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from catclust.methods.latent_class.estimator import LatentClass
     from catclust.methods.rock.estimator import Rock
     from catclust.methods.sparse_hierarchical.estimator import SparseHierarchical
+    from catclust.report import write_report
     from catclust.tree.phylogeny import neighbour_joining
 
 # Imported on first use, so that `catclust --help` does not wait for Numba and scikit-learn.
@@ -63,6 +64,7 @@ _HOMES = {
     "read": "io.reader",
     "save": "io.model_file",
     "silhouette": "explain.scores",
+    "write_report": "report",
 }
 _SUBPACKAGES = ("plot", "simulate")
 
@@ -99,6 +101,7 @@ __all__ = [
     "save",
     "silhouette",
     "simulate",
+    "write_report",
 ]
 
 

@@ -1,0 +1,182 @@
+"""The forward searches of the report: the method's own, or ones run as a check.
+
+The page gets the searched rows and each followed search's entries and exits. From these, replay.js has the
+subset at any size, and works out its proportions and dissimilarities; tables of those would not fit.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from catclust.data.levels import label_text
+from catclust.data.patterns import distinct_rows
+from catclust.data.table import CategoricalTable
+from catclust.explain.wording import shortened
+from catclust.methods.forward.replay import replay
+from catclust.methods.forward.search import run_searches
+from catclust.methods.forward.searches import Searches
+from catclust.report.text import MOST_GROUPS
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import generator
+from catclust.views.bunches import Bunch, branches, main_bunches
+from catclust.views.selection import at_random, evenly, part_of, selection_words, some_columns, usable_rows
+
+_N_STARTS = 500  # as `ForwardSearch` has, so that picks can be passed to it
+_FEWEST_ROWS, _MOST_CHECKED_ROWS, _MOST_CHECKED_COLUMNS = 10, 1000, 1000
+_SEARCHED_COLUMNS = 5000  # about as many as a search keeps of a wider table
+_CHECK_WORK, _ENVELOPE_WORK = 6e7, 1.5e8  # steps times entries
+_MOST_ENTRIES, _MOST_STEPS, _MOST_PATTERNS = 2_000_000, 10_000, 25_000  # only exact searches have more
+_FEWEST_BUNCHES = 8
+_MOST_MOVES = 600_000
+_MOST_POINTS = 120_000
+_MOST_NAMED_CELLS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class ForwardView:
+    """Searches beside the groups of the report."""
+
+    searches: Searches
+    table_rows: IntArray  # the table's row for each of the searches'
+    labels: IntArray  # the report's group for each of them
+    picks: list[tuple[int, int]]
+    n_clusters: int
+    missing: str
+    is_check: bool
+    selection: str  # see `selection_words`
+
+    @cached_property
+    def rows(self) -> IntArray:
+        """The rows of the table that took part."""
+        return self.table_rows[self.searches.rows]
+
+    @property
+    def n_permutations(self) -> int:
+        """As many permuted tables as the envelope can afford."""
+        work = len(self.searches.sizes) * self.searches._forest.space.patterns.codes.size
+        return int(np.clip(_ENVELOPE_WORK // work, 3, 20))
+
+    def data(self, held: IntArray) -> dict[str, Any]:
+        """What forward.js draws, given the rows that the page holds."""
+        searches = self.searches
+        envelope = searches.envelopes(n_permutations=self.n_permutations)
+        envelope = envelope.iloc[_thinned(len(envelope), 600)]
+        shown = searches.rows[np.isin(self.rows, held)]
+        return {
+            "sizes": searches.sizes,
+            "branches": self._branches(),
+            "bunches": self._followed(),
+            "picks": self.picks,
+            "envelope": {"sizes": envelope.index.to_numpy(), "values": _short(envelope.to_numpy().T)},
+            "space": self._space(),
+            "rows": np.searchsorted(held, self.table_rows[shown]),
+            "patterns": searches._input._patterns[shown],
+            "ahead": searches._input._ahead[shown],
+            "isCheck": self.is_check,
+            "missing": self.missing,
+        }
+
+    def _branches(self) -> list[dict[str, Any]]:
+        found = branches(self.searches)
+        share = min(1.0, _MOST_POINTS / sum(len(branch.values) for branch in found))
+        lines = []
+        for branch in found:
+            steps = _thinned(len(branch.values), max(4, int(share * len(branch.values))))
+            values, counts = _short(branch.values[steps]), branch.counts[steps]
+            lines.append(branch._asdict() | {"steps": steps, "values": values, "counts": counts})
+        return lines
+
+    def _followed(self) -> list[dict[str, Any]]:
+        """The bunches whose subsets can be looked at, each with its changes of amounts step by step."""
+        searches, forest = self.searches, self.searches._forest
+        limit = min(MOST_GROUPS, max(_FEWEST_BUNCHES, self.n_clusters + 2))
+        bunches: list[Bunch] = main_bunches(searches, self.picks[:MOST_GROUPS], self.labels, limit)
+        before, moves = np.zeros((len(bunches), len(forest.space.patterns))), []
+        for subsets in replay(forest, [bunch.search for bunch in bunches], range(len(searches.sizes))):
+            moved = np.flatnonzero(subsets.amounts != before)
+            before.flat[moved] = subsets.amounts.flat[moved]
+            moves.append((moved, before.flat[moved]))
+        steps = np.repeat(np.arange(len(moves)), [len(moved) for moved, _ in moves])
+        places, amounts = map(np.concatenate, zip(*moves, strict=True))
+        owners, patterns = np.divmod(places, before.shape[1])
+        n_affordable = max(1, np.count_nonzero(np.cumsum(np.bincount(owners)) <= _MOST_MOVES))
+        return [
+            bunch._asdict()
+            | {
+                "curve": _short(searches.min_dissimilarity[bunch.search]),
+                "ends": np.cumsum(np.bincount(steps[owners == number], minlength=len(moves))),
+                "moved": patterns[owners == number],
+                "amounts": amounts[owners == number],
+            }
+            for number, bunch in enumerate(bunches[:n_affordable])
+        ]
+
+    def _space(self) -> dict[str, Any]:
+        """What equation 5 needs, and the names of the commonest answers."""
+        searches = self.searches
+        space, rows, columns = searches._forest.space, searches._rows, searches._plan.columns
+        patterns = space.patterns
+        named = np.sort(np.argsort(-patterns.margins, kind="stable")[:_MOST_NAMED_CELLS])
+        places = patterns.cell_columns[named]
+        entries = rows.levels.entries[rows.levels.offsets[columns[places]] + named - patterns.offsets[places]]
+        return {
+            "codes": patterns.codes.ravel(),
+            "offsets": patterns.offsets,
+            "levelWeights": space.level_weights,
+            "nColumns": space.n_columns,
+            "overall": patterns.margins[named].round(4),
+            "named": named,
+            "places": places,
+            "columns": [shortened(rows.table.columns[column], 120) for column in columns.tolist()],
+            "levels": [shortened(label_text(rows.levels.vocabulary[entry])) for entry in entries.tolist()],
+        }
+
+
+def forward_view(model: Any, table: CategoricalTable) -> ForwardView | None:
+    """None if there are too few rows to search, or all are alike."""
+    searches, rows = getattr(model, "searches_", None), np.arange(table.n_rows)
+    if searches is not None and _fits_the_page(searches):
+        return ForwardView(
+            searches, rows, model.labels_, model.picks_, model.n_clusters_, model.missing, False, ""
+        )
+    usable, part, selection = usable_rows(table), table, ""
+    if len(usable) < _FEWEST_ROWS:
+        return None
+    n_steps = len(usable) if table.weights is None else max(len(usable), min(table.weights.sum(), 1e4))
+    work = n_steps * len(usable) * min(table.n_columns, _SEARCHED_COLUMNS)
+    if len(usable) > _MOST_CHECKED_ROWS or work > _CHECK_WORK:
+        columns = some_columns(table, _MOST_CHECKED_COLUMNS)
+        rows = at_random(usable, min(_MOST_CHECKED_ROWS, int(math.sqrt(_CHECK_WORK / len(columns)))))
+        part, selection = part_of(table, rows, columns), selection_words(table, len(rows), len(columns))
+        if part.weights is not None:  # a step takes in one unit of weight
+            part.weights = part.weights / part.weights.mean()
+            selection = f"{selection or 'all rows'}, with weights scaled to average 1"
+    distinct = distinct_rows(part)
+    if len(distinct.patterns) < 3:
+        return None
+    plan, forest = run_searches(distinct, _N_STARTS, 2, None, "equal", False, generator(0))
+    searches = Searches(distinct, plan, forest)
+    return ForwardView(
+        searches, rows, model.labels_[rows], [], model.n_clusters_, model.missing, True, selection
+    )
+
+
+def _fits_the_page(searches: Searches) -> bool:
+    patterns = searches._forest.space.patterns
+    is_small = patterns.codes.size <= _MOST_ENTRIES and len(patterns) <= _MOST_PATTERNS
+    return is_small and len(searches.sizes) <= _MOST_STEPS
+
+
+def _thinned(n_steps: int, limit: int) -> IntArray:
+    """At most `limit` steps: half at even distances, half crowded at the start, where most happens."""
+    if n_steps <= limit:
+        return np.arange(n_steps)
+    return np.union1d(evenly(n_steps, limit // 2), np.geomspace(1, n_steps, limit // 2).astype(np.int64) - 1)
+
+
+def _short(values: FloatArray) -> FloatArray:
+    """`values` to six digits of the largest, which is short in JSON."""
+    return values.round(5 - math.floor(math.log10(values.max() or 1.0)))

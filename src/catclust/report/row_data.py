@@ -1,0 +1,68 @@
+"""The rows that the page holds, and what it says about each."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from catclust.data.levels import label_text
+from catclust.data.table import CategoricalTable
+from catclust.explain.summary import Summary
+from catclust.explain.wording import shortened
+from catclust.methods.assignment import Assignment, Status
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.views.colours import colouring
+from catclust.views.selection import at_random, evenly
+
+_MOST_ROWS, _MOST_OUTLIERS, _MOST_BORDERLINE = 35_000, 5000, 3000
+_MOST_TEXT = 2_500_000  # bytes of ids and known labels, which may not compress at all
+LONGEST_TEXT = 200
+
+
+def held_rows(model: Any, table: CategoricalTable, summary: Summary, needed: list[IntArray]) -> IntArray:
+    """All rows; or the most unusual ones, the `needed` ones, borderline ones and others, as room allows."""
+    some = evenly(table.n_rows, 1000)
+    texts = id_texts(table.ids, some) + ([] if summary.truth is None else id_texts(summary.truth, some))
+    limit = min(_MOST_ROWS, _MOST_TEXT * len(some) // (1 + len("".join(texts).encode(errors="replace"))))
+    if table.n_rows <= limit:
+        return np.arange(table.n_rows)
+    status = model._assignment.status
+    wanted = np.concatenate(
+        [
+            summary.outlier_rows[: min(_MOST_OUTLIERS, limit // 4)],
+            *needed,
+            at_random(np.flatnonzero(status == Status.BORDERLINE), _MOST_BORDERLINE),
+            np.random.default_rng(0).choice(table.n_rows, limit, replace=False),
+        ]
+    )
+    return np.sort(wanted[np.sort(np.unique(wanted, return_index=True)[1])[:limit]])
+
+
+def id_texts(ids: Any, rows: IntArray) -> list[str]:
+    """The names of some rows."""
+    by_position: Sequence[Any] = ids.iloc if hasattr(ids, "iloc") else ids
+    return [shortened(label_text(by_position[row]), LONGEST_TEXT) for row in rows.tolist()]
+
+
+def row_data(model: Any, table: CategoricalTable, summary: Summary, held: IntArray) -> dict[str, Any]:
+    """One list per column of the page's table of rows; None for one that the method lacks."""
+    assignment: Assignment = model._assignment.take(held)
+    known = None
+    if summary.truth is not None:
+        classes = colouring(summary.truth[held], len(held), as_groups=False)
+        known = {"codes": classes.codes, "names": id_texts(classes.names, np.arange(classes.n_classes))}
+    return {
+        "position": held,
+        "id": id_texts(table.ids, held),
+        "group": assignment.labels,
+        "nearest": assignment.nearest,
+        "status": assignment.status_names,
+        "probability": _rounded(assignment.probability),
+        "score": _rounded(assignment.outlier_score),
+        "reason": summary.reasons[held],
+        "known": known,
+    }
+
+
+def _rounded(values: FloatArray | None) -> Any:
+    return None if values is None else np.where(np.isfinite(values), values.round(3).astype(object), None)

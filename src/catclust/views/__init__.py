@@ -1,0 +1,1 @@
+"""What the pictures show: selections, layouts and colours. `plot` and `report` draw them."""

@@ -1,0 +1,47 @@
+"""Rows as points in a plane."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from catclust.auto.geometry import distance_components, indicator_components
+from catclust.data.patterns import distinct_rows
+from catclust.data.table import CategoricalTable
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.views.selection import of_every_class, part_of, selection_words, some_columns, usable_rows
+
+N_AXES = 4
+_MOST_INDICATORS = 1000  # beyond this, the distances between rows are the cheaper way
+_MOST_ROWS, _MOST_WIDE_ROWS, _MOST_COLUMNS = 5000, 1500, 5000
+
+
+class RowMap(NamedTuple):
+    """Leading principal components of one 0/1 column per level. Equal rows are one point."""
+
+    points: FloatArray  # (N_AXES, n_points), on one scale; zero along axes that the table lacks
+    rows: IntArray  # a row of the table for each point
+    counts: IntArray  # the rows that each point stands for
+    row_points: IntArray  # (n_rows,): the point of each row of the table; -1 if it has none
+    selection: str  # see `selection_words`
+
+
+def map_rows(table: CategoricalTable, codes: IntArray) -> RowMap:
+    """Place the rows, or a sample that holds some of each class of `codes`."""
+    is_wide = len(table.levels.entries) > _MOST_INDICATORS
+    rows = of_every_class(usable_rows(table), codes, _MOST_WIDE_ROWS if is_wide else _MOST_ROWS)
+    columns = some_columns(table, _MOST_COLUMNS)
+    distinct = distinct_rows(part_of(table, rows, columns))
+    points = np.zeros((N_AXES, len(distinct.patterns)))
+    if len(distinct.patterns) > 1:
+        found = (distance_components if is_wide else indicator_components)(distinct.patterns, N_AXES)
+        points[: len(found)] = found
+    placed = np.flatnonzero(distinct.row_patterns >= 0)
+    # Equal rows can differ in their known labels, and then each label needs a point.
+    pairs = np.column_stack([distinct.row_patterns[placed], codes[rows[placed]]])
+    pairs, firsts, positions = np.unique(pairs, axis=0, return_index=True, return_inverse=True)
+    row_points = np.full(table.n_rows, -1)
+    row_points[rows[placed]] = positions.ravel()
+    words = selection_words(table, len(rows), len(columns))
+    return RowMap(
+        points[:, pairs[:, 0]], rows[placed[firsts]], np.bincount(positions.ravel()), row_points, words
+    )

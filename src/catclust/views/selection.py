@@ -1,0 +1,70 @@
+"""Parts of a table that is too large to show. The same table always gives the same part."""
+
+import numpy as np
+
+from catclust.data.levels import MISSING, Levels, offsets_of
+from catclust.data.table import CategoricalTable, table_from_codes
+from catclust.runtime.arrays import BoolArray, IntArray
+
+_FEWEST_OF_A_CLASS = 20
+
+
+def usable_rows(table: CategoricalTable) -> IntArray:
+    """The positions of the rows that have a value and a weight."""
+    usable = table.codes.max(axis=1) > MISSING
+    return np.flatnonzero(usable if table.weights is None else usable & (table.weights > 0))
+
+
+def at_random(positions: IntArray, limit: int) -> IntArray:
+    """At most `limit` of `positions`, in ascending order."""
+    if len(positions) <= limit:
+        return np.sort(positions)
+    return np.sort(np.random.default_rng(0).choice(positions, limit, replace=False))
+
+
+def of_every_class(positions: IntArray, codes: IntArray, limit: int) -> IntArray:
+    """As `at_random`, but the rarest class of `codes`, which has one entry per row, keeps a few rows."""
+    if len(positions) <= limit:
+        return np.sort(positions)
+    shuffled = np.random.default_rng(0).permutation(positions)
+    by_class = np.argsort(codes[shuffled], kind="stable")
+    classes = codes[shuffled][by_class]
+    ranks = np.empty(len(shuffled), np.int64)
+    ranks[by_class] = np.arange(len(classes)) - np.searchsorted(classes, classes)
+    return np.sort(shuffled[np.argsort(np.minimum(ranks, _FEWEST_OF_A_CLASS), kind="stable")[:limit]])
+
+
+def evenly(n_items: int, limit: int) -> IntArray:
+    """At most `limit` positions at even steps, the first and the last among them."""
+    return np.linspace(0, n_items - 1, min(n_items, limit)).round().astype(np.int64)
+
+
+def some_columns(table: CategoricalTable, limit: int) -> IntArray:
+    """All columns, or at most `limit` of those that vary."""
+    if table.n_columns <= limit:
+        return np.arange(table.n_columns)
+    varying = np.flatnonzero(table.levels.counts > 1)
+    return at_random(varying if len(varying) else np.arange(table.n_columns), limit)
+
+
+def part_of(table: CategoricalTable, rows: IntArray | None, columns: IntArray) -> CategoricalTable:
+    """The table of some rows (None for all) and of some columns, which ascend. It has no ids."""
+    chosen: BoolArray = np.isin(np.arange(table.n_columns), columns)
+    counts, weights = table.levels.counts, table.weights
+    entries = table.levels.entries[np.repeat(chosen, counts)]
+    return table_from_codes(
+        table.codes[:, columns] if rows is None else table.codes[np.ix_(rows, columns)],
+        Levels(table.levels.vocabulary, entries, offsets_of(counts[columns])),
+        columns=[table.columns[column] for column in columns.tolist()],
+        weights=weights if weights is None or rows is None else weights[rows],
+    )
+
+
+def selection_words(table: CategoricalTable, n_rows: int, n_columns: int) -> str:
+    """What a part holds: "a random 1,000 of the 2,800 rows"; empty text if it lacks only unusable rows."""
+    parts = []
+    if n_rows < len(usable_rows(table)):
+        parts.append(f"a random {n_rows:,} of the {table.n_rows:,} rows")
+    if n_columns < np.count_nonzero(table.levels.counts > 1):
+        parts.append(f"a random {n_columns:,} of the columns that vary")
+    return " and ".join(parts)
