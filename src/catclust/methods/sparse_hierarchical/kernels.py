@@ -50,14 +50,14 @@ def add_support(
 def find_nearest(
     codes: IntArray, references: IntArray, units: IntArray, start: int, stop: int, nearest: IntArray
 ) -> None:
-    """The nearest reference of rows `start` to `stop`: one that equals the row, or else the first."""
+    """The nearest reference of rows `start` to `stop`; on a tie, the first with fewest unequal cells."""
     for i in range(start, stop):
-        least = 2.0
+        least, fewest = 2.0, 0
         for k in range(len(references)):
             distance = weighted_distance(codes, i, references, k, units)
             if distance <= least:
                 n_unequal = 0
                 for j in range(len(units)):
                     n_unequal += codes[i, j] != references[k, j]
-                if distance < least or n_unequal == 0:
-                    least, nearest[i] = distance, k
+                if distance < least or n_unequal < fewest:
+                    least, fewest, nearest[i] = distance, n_unequal, k

@@ -19,7 +19,7 @@ def in_units(column_weights: FloatArray) -> IntArray:
 
 @dataclass(frozen=True, eq=False)
 class WeightedNeighbourRule:
-    """A row joins the cluster of the nearest of `codes`: one that equals it, or else the first."""
+    """A row joins the cluster of the nearest of `codes`; on a tie, the first with fewest unequal cells."""
 
     codes: IntArray  # (n_references, n_columns), in canonical order
     labels: IntArray  # (n_references,)
