@@ -26,7 +26,8 @@ def run() -> Iterator[Result]:
                 f"LatentClass, {work}, {N_STARTS} starts, against StepMix, {threads}",
                 "10 times as fast",
                 f"{theirs[0] / ours[0]:.0f} times ({ours[0]:.2f} s, {theirs[0]:.1f} s); log-likelihood "
-                f"{ours[1]:,.0f}, {theirs[1]:,.0f}; ARI {ours[2] / len(tables):.3f}, {theirs[2] / len(tables):.3f}",
+                f"{ours[1]:,.0f}, {theirs[1]:,.0f}; "
+                f"ARI {ours[2] / len(tables):.3f}, {theirs[2] / len(tables):.3f}",
                 bool(theirs[0] >= 10 * ours[0]),
             )
 

@@ -21,6 +21,8 @@ from catclust.runtime.checks import generator, one_of, whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import run_tasks
 
+_Start = tuple[str | IntArray, int, int]  # a start's name or the modes, the number of clusters, a seed
+
 
 class _Problem(NamedTuple):
     patterns: Patterns
@@ -29,7 +31,7 @@ class _Problem(NamedTuple):
     reweigh: Reweigh | None
 
 
-def _run_start(problem: _Problem, start: tuple[str | IntArray, int, int]) -> ModesFit:
+def _run_start(problem: _Problem, start: _Start) -> ModesFit:
     patterns, weights, max_iter, reweigh = problem
     init, n_clusters, seed = start
     rng = np.random.default_rng(seed)
@@ -66,7 +68,7 @@ class ModesClusterer(CategoricalClusterer):
         problem = _Problem(patterns, column_weights, whole_number("max_iter", self.max_iter), reweigh)
 
         def best_of_starts(count: int) -> ModesFit:
-            starts = [(init, count, seed) for init, seed in zip(inits, seeds, strict=False)]
+            starts: list[_Start] = [(init, count, seed) for init, seed in zip(inits, seeds, strict=False)]
             fits = run_tasks(_run_start, problem, starts, description=f"Fitting {count} modes", portable=True)
             return min(fits, key=lambda fit: fit.cost)
 

@@ -1,6 +1,7 @@
 """K-modes in which each cluster learns its own column weights (Bai, Liang, Dang and Cao 2011)."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from catclust.runtime.arrays import FloatArray
 from catclust.runtime.checks import number
 
 
-class Weighting(NamedTuple):
+@dataclass(frozen=True)
+class Weighting:
     """The weight step: a mismatch costs 1 + v ** beta and a match s ** beta."""
 
     beta: float

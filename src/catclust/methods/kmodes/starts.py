@@ -83,7 +83,7 @@ def _khan_ahmad(
     if not len(columns) or n_clusters == 1:
         return _cao(patterns, n_clusters, weights, rng)
     columns = columns[:: math.ceil(len(columns) / _MAX_SPLITS)]
-    outcomes = np.column_stack([_split_by(patterns, j, weights) for j in columns]).astype(np.int8)
+    outcomes = np.column_stack([_split_by(patterns, j, weights) for j in columns.tolist()]).astype(np.int8)
     strings, row_strings = merge_repeats(outcomes, np.full(len(columns), _MAX_SPLITS), patterns.weights)
     n_kept = max(n_clusters, math.ceil(math.sqrt(min(patterns.total_weight, 1e6))))
     commonest = np.argsort(-strings.weights, kind="stable")[:n_kept]

@@ -60,7 +60,7 @@ def merge_steps(
     """
     links, sizes, bounds, partners, stale = state
     for _ in range(max_steps):
-        a = np.argmax(bounds)
+        a = int(np.argmax(bounds))
         if stale[a]:
             find_partner(state, a, exponent)
             continue
