@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
+    from catclust.data.options import ReadOptions
     from catclust.data.table import CategoricalTable
 
 
@@ -76,6 +77,12 @@ class Reader:
 
         given = {name: value for name, value in vars(self).items() if value is not None}
         return read(file, like=like, **given)
+
+    def options(self) -> "ReadOptions":
+        """The same options, checked, for a folder of Parquet files."""
+        from catclust.data.options import ReadOptions
+
+        return ReadOptions.checked(**vars(self))
 
 
 FITTED = ("ignore", "columns", "categorical", "numeric", "bins", "case", "gaps")

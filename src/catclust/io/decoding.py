@@ -23,9 +23,9 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "mac_roman", "cp1254", "cp1253", "cp1257", "cp1255", "cp1256"),
     *("cp932", "gb18030", "cp950", "cp949", "cp874", "cp850"),
 )
-_WESTERN = re.compile(
-    r"[ -~\t\n\ràáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœÀÁÂÃÄÅÆÇÈÉÊËÍÎÏÑÓÔÕÖØÚÜ€£°µ±²§«»¿¡‘’“”„–—…\xa0]*"
-)
+_WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ"
+_LETTERS = {"cp1252": _WESTERN, "cp1250": "áăâąäćçčďđéęěíîĺľłńňóôőöŕřśşšţťúůűüýźżž", "mac_roman": _WESTERN}
+_SIGNS = "€£°µ±²³§©®™×½ºª«»¿¡‘’“”„–—…•´\xa0"
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -147,15 +147,21 @@ def _sample_unless_utf8(source: Source) -> bytes | None:
 
 
 def _likeliest_code_page(sample: bytes) -> str:
-    """Western European if that gives ordinary words, since a statistical guess is poor on a few of them."""
-    western = sample.decode("cp1252", errors="replace")
-    if _WESTERN.fullmatch(western) and not re.search(r"[À-ÿ]{4}|[a-z][À-Þ€£…„“]+[a-z]", western):
-        return "cp1252"
+    """A Latin code page that gives ordinary words, since a statistical guess is poor on a few of them."""
+    for encoding, letters in _LETTERS.items():
+        text, capitals = sample.decode(encoding, errors="replace"), letters.replace("ß", "").upper()
+        odd = (
+            f"[^\x00-\x7f{letters}{capitals}{_SIGNS}]",
+            f"[a-z][{capitals}]|[A-Za-z][€£±³…„“]+[a-z]",
+            rf"(?<!\w)[{letters}{capitals}]{{3,}}(?!\w)",  # another script
+        )
+        if not re.search("|".join(odd), text):
+            return encoding
     from charset_normalizer import from_bytes
 
     guesses = from_bytes(sample, cp_isolation=list(_CODE_PAGES), threshold=0.5)
     best = guesses.best()
     if best is None:
-        return "latin-1" if "\ufffd" in western else "cp1252"
+        return "latin-1" if "\ufffd" in sample.decode("cp1252", errors="replace") else "cp1252"
     tied = {name for guess in guesses if not best < guess for name in guess.could_be_from_charset}
     return next((name for name in _CODE_PAGES if name in tied), best.encoding)

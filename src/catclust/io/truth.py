@@ -23,7 +23,7 @@ def labels_from_file(path: str, ids: Sequence[Any], decisions: Decisions) -> Arr
     ids of their own (`ids` is a range) are matched by position.
     """
     with naming(path, "--truth"):
-        own_ids, labels = _read_labels(path)
+        own_ids, labels = read_labels(path)
         if own_ids is None or isinstance(ids, range):
             found = _by_position(own_ids, labels, len(ids))
         else:
@@ -39,7 +39,8 @@ def labels_from_file(path: str, ids: Sequence[Any], decisions: Decisions) -> Arr
     return np.array(found, dtype=object)
 
 
-def _read_labels(path: str) -> tuple[list[str] | None, list[Any]]:
+def read_labels(path: str) -> tuple[list[str] | None, list[Any]]:
+    """The file's ids, if it has any, and its labels."""
     with opened(path) as source:
         format = format_of(source, None)
         if KINDS[format] != "table":

@@ -1,5 +1,6 @@
 """A sheet on its way to becoming a table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,18 @@ from catclust.runtime.arrays import Array, FloatArray
 from catclust.runtime.errors import CatclustError
 
 
+def column_names(names: Sequence[str]) -> list[str]:
+    """A sheet's names, made distinct. A column without one is called by its place."""
+    return list(distinct_names([name or f"column {j + 1}" for j, name in enumerate(names)]))
+
+
 class Draft:
     """What has been settled about each column so far. `free` holds the columns that have no role yet."""
 
     def __init__(self, sheet: Sheet, options: ReadOptions, decisions: Decisions) -> None:
         self.sheet, self.options, self.decisions = sheet, options, decisions
         self.n_rows = sheet.cells.indices.shape[0]
-        self.names = list(distinct_names([name or f"column {j + 1}" for j, name in enumerate(sheet.names)]))
+        self.names = column_names(sheet.names)
         self.finder = ColumnFinder(tuple(self.names))
         self.reader = ColumnReader(sheet, options, decisions)
         self.values = self.reader.vocabulary.column

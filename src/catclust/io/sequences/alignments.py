@@ -11,6 +11,19 @@ from catclust.runtime.errors import CatclustError, import_extra
 _TITLES = {"clustal": "Clustal", "phylip": "PHYLIP", "nexus": "NEXUS", "stockholm": "Stockholm"}
 
 
+class _Lines(StringIO):
+    """Text that cannot be read past its end for ever, as Biopython would a Clustal file without rows."""
+
+    _n_past_end = 0
+
+    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
+        line = super().readline(size)
+        self._n_past_end += not line
+        if self._n_past_end > 100:
+            raise EOFError("it ends too early")
+        return line
+
+
 def parse_alignment(text: str, format: str) -> Records:
     """The one alignment in `text`."""
     import_extra("Bio.AlignIO", "bio", f"Reading {_TITLES[format]} alignments")
@@ -27,7 +40,7 @@ def _parse(text: str, dialect: str) -> Records:
     from Bio import AlignIO
 
     with warnings.catch_warnings(action="ignore"):
-        alignments = list(AlignIO.parse(StringIO(text), dialect))
+        alignments = list(AlignIO.parse(_Lines(text), dialect))
     if len(alignments) != 1:
         raise CatclustError(f"It holds {len(alignments):,} alignments. Keep one of them.")
     return checked_records([row.id for row in alignments[0]], [bytes(row.seq) for row in alignments[0]])

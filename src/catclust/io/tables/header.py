@@ -118,7 +118,7 @@ def _describes_columns(cells: Cells, row: int) -> bool:
                 n_units += numeric
     if 0 < n_units == np.count_nonzero(indices[0]) and not texts[0]:
         return True
-    return len(strange) >= max(2, 0.8 * n_judged) and len(set(strange)) > len(strange) / 2
+    return len(strange) >= max(2, 0.8 * n_judged) and (spanning or len(set(strange)) > len(strange) / 2)
 
 
 def _answers(cells: Cells, indices: IntArray) -> list[str]:

@@ -21,24 +21,31 @@ def _ends_cell(text: Array, at: int, separator: int) -> bool:
 
 
 @kernel
-def _copy_quoted(text: Array, at: int, separator: int, out: Array, size: int) -> tuple[int, int, int]:
+def _copy_quoted(text: Array, at: int, escape: int, out: Array, size: int) -> tuple[int, int, int]:
     """Copy from just after an opening quote. Returns the place of the closing one, `size` and line feeds."""
     n_breaks = 0
     while at < len(text):
-        if text[at] == _QUOTE:
-            if text[at + 1] != _QUOTE:
-                break
+        if text[at] == escape and text[at + 1] == _QUOTE:
             at += 1
-        elif text[at] == _BACKSLASH and text[at + 1] == _QUOTE:
-            # R's write.table escapes a quote so; but a quoted path may end in a backslash.
-            doubled = text[at + 2] == _QUOTE and not _ends_cell(text, at + 3, separator)
-            if not doubled and not _ends_cell(text, at + 2, separator):
-                at += 1
+        elif text[at] == _QUOTE:
+            break
         n_breaks += text[at] == _NEWLINE
         out[size] = text[at]
         size += 1
         at += 1
     return at, size, n_breaks
+
+
+@kernel
+def _read_quoted(text: Array, at: int, separator: int, out: Array, size: int) -> tuple[int, int, int]:
+    """`_copy_quoted` with doubled quotes or, if only that ends the cell, with R's backslashes."""
+    for escape in (_QUOTE, _BACKSLASH):
+        closing, new_size, n_breaks = _copy_quoted(text, at, escape, out, size)
+        if closing < len(text) and _ends_cell(text, closing + 1, separator):
+            if escape == _QUOTE or n_breaks == 0:
+                return closing, new_size, n_breaks
+            break
+    return _copy_quoted(text, at, _QUOTE, out, size)
 
 
 @kernel
@@ -60,7 +67,7 @@ def split_cells(
             at = _skip_blanks(text, at, separator)
             quoted = False
             if text[at] == _QUOTE:
-                closing, new_size, n_breaks = _copy_quoted(text, at + 1, separator, out, size)
+                closing, new_size, n_breaks = _read_quoted(text, at + 1, separator, out, size)
                 if closing == len(text):
                     return n_rows, row_start, lines[n_rows], OPEN_QUOTE
                 quoted = _ends_cell(text, closing + 1, separator)

@@ -8,6 +8,7 @@ from catclust.data.options import ReadOptions
 from catclust.data.reading import Decisions
 from catclust.data.schema import Schema
 from catclust.data.screening.cells import Cells, Sheet
+from catclust.data.screening.kinds import FEW, names_rows
 from catclust.io.tables.grid import Grid
 from catclust.io.tables.header import count_header_rows, starts_with_data
 from catclust.io.tables.rows import table_rows
@@ -73,9 +74,10 @@ def _body(cells: Cells, n_header: int, decisions: Decisions) -> Cells:
         kept[repeats] = False
         decisions.add(None, "header", f"{len(repeats):,} later row(s) that repeat the header are passed over")
     said = indices.any(axis=1)
-    if not said.all() and said.any():
-        first = indices[said, 0]
-        if indices.shape[1] > 1 and first.all() and len(np.unique(first)) > max(2, 0.9 * len(first)):
+    if not said.all() and indices.shape[1] > 1:
+        first, name = indices[said, 0], cells.lookup(cells.indices[0, :1])[0]
+        least = 0 if name in _INDEX_NAMES or names_rows(name) else FEW
+        if first.all() and len(np.unique(first)) > max(least, 0.9 * len(first)):
             kept &= said
     if not kept.any():
         raise CatclustError("It has a header but no rows. If its first row is data, pass --no-header.")

@@ -19,7 +19,7 @@ from catclust.io.tables.spreadsheet import read_worksheet
 from catclust.io.tables.surveys import bookkeeping
 from catclust.io.tables.typed import read_parquet, read_statistics
 
-_SCREENING = (
+SCREENING = (
     "id",
     "ignore",
     "columns",
@@ -39,8 +39,6 @@ def read_table(
 ) -> CategoricalTable:
     """Read and screen a table; for a `fitted` model, the way its own was read."""
     before = fitted.options if fitted else {}
-    if options.missing is None and before.get("missing") is not None:
-        options = replace(options, missing=tuple(before["missing"]))
     if format in ("csv", "profile", "excel"):
         options = replace(
             options,
@@ -48,10 +46,20 @@ def read_table(
             transpose=before.get("transpose") if options.transpose is None else options.transpose,
         )
     sheet = read_sheet(source, format, options, decisions, fitted)
+    return screen_sheet(sheet, format, source.suffix, options, decisions, fitted)
+
+
+def screen_sheet(
+    sheet: Sheet, format: str, suffix: str, options: ReadOptions, decisions: Decisions, fitted: Schema | None
+) -> CategoricalTable:
+    """The table of a sheet that came from a file of this format and suffix."""
+    before = fitted.options if fitted else {}
+    if options.missing is None and before.get("missing") is not None:
+        options = replace(options, missing=tuple(before["missing"]))
     if fitted and format != "profile":
         profile = bool(before.get("alleles"))
     else:
-        profile = format == "profile" or (options.format is None and is_profile(sheet, source.suffix))
+        profile = format == "profile" or (options.format is None and is_profile(sheet, suffix))
     if profile:
         sheet = as_profile(sheet, options.missing is not None, decisions)
     elif (added := bookkeeping(sheet.names))[1]:
@@ -65,19 +73,19 @@ def read_sheet(
     """The named columns of a file, as text."""
     before = fitted.options if fitted else {}
     if format == "excel":
-        options.refuse_all_but((*_SCREENING, *_LAYOUT, "sheet"), "spreadsheets")
+        options.refuse_all_but((*SCREENING, *_LAYOUT, "sheet"), "spreadsheets")
         grid = read_worksheet(source, options.sheet, before.get("sheet"), decisions)
         return lay_out(grid, options, decisions, fitted)
     if format == "parquet":
-        options.refuse_all_but(_SCREENING, "Parquet and Arrow files")
+        options.refuse_all_but(SCREENING, "Parquet and Arrow files")
         return read_parquet(source)
     if format in ("spss", "stata"):
-        options.refuse_all_but((*_SCREENING, "encoding"), "SPSS and Stata files")
+        options.refuse_all_but((*SCREENING, "encoding"), "SPSS and Stata files")
         return read_statistics(source, format, options.encoding, decisions)
     encoding = choose_encoding(source, options.encoding, decisions, before.get("encoding"))
     if format == "arff":
-        options.refuse_all_but((*_SCREENING, "encoding"), "ARFF files")
+        options.refuse_all_but((*SCREENING, "encoding"), "ARFF files")
         return read_arff(source, encoding)
-    options.refuse_all_but((*_SCREENING, *_LAYOUT, "separator", "encoding"), "delimited text")
+    options.refuse_all_but((*SCREENING, *_LAYOUT, "separator", "encoding"), "delimited text")
     grid = read_delimited(utf8_blocks(source, encoding), options.separator, decisions)
     return lay_out(grid, options, decisions, fitted)

@@ -1,6 +1,7 @@
 """Formats whose columns have types: Parquet, Arrow, SPSS and Stata."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,13 @@ from catclust.io.source import Source
 from catclust.runtime.errors import CatclustError, import_extra
 
 _NO_ROWS = "It has no rows."
+_UNNAMED_INDEX = ("__index_level_0__", "__null_dask_index__")
 
 
 def read_parquet(source: Source) -> Sheet:
     """A Parquet or Arrow (Feather) file. Dictionary columns are categories, and a pandas index names rows."""
     import pyarrow.parquet as pq
 
-    collector, categorical, left_out = CellCollector(), set(), {}
     with source.uncompressed() as path, library_errors("Parquet or Arrow"), path.open("rb") as file:
         if source.head.startswith(b"ARROW1"):
             table = pa.ipc.open_file(file).read_all()
@@ -33,25 +34,46 @@ def read_parquet(source: Source) -> Sheet:
             table = parquet.read()
         if not table.num_rows or not table.num_columns:
             raise CatclustError(_NO_ROWS)
-        for j, column in enumerate(table.columns):
-            if pa.types.is_dictionary(column.type):
-                categorical.add(j)
-            elif pa.types.is_nested(column.type):
-                left_out[j] = "lists or records"
-            collector.add_columns(_as_text(column), table.num_rows)
-        index = json.loads((table.schema.metadata or {}).get(b"pandas", "{}")).get("index_columns", [])
-        names = table.column_names
-    own = names.index(index[0]) if len(index) == 1 and index[0] in names else None
-    names = ["" if name == "__index_level_0__" else tidy(name) for name in names]
+        return arrow_sheet(table.schema, table.columns)
+
+
+def arrow_sheet(schema: Any, columns: Sequence[Any]) -> Sheet:
+    """The sheet of Arrow columns. They have the types of `schema`, or are already text."""
+    collector = CellCollector()
+    for column in columns:
+        collector.add_columns(_as_encoded_text(column), len(column))
+    categorical = {j for j, kind in enumerate(schema.types) if pa.types.is_dictionary(kind)}
+    left_out = {j: "lists or records" for j, kind in enumerate(schema.types) if pa.types.is_nested(kind)}
+    names, own = arrow_names(schema)
     return Sheet(names, collector.finish(), frozenset(categorical), left_out, own)
 
 
-def _as_text(column: Any) -> Any:
+def arrow_names(schema: Any) -> tuple[list[str], int | None]:
+    """The names of the columns, and the position of the one that was a pandas or Dask index."""
+    index = json.loads((schema.metadata or {}).get(b"pandas", "{}")).get("index_columns", [])
+    own = schema.names.index(index[0]) if len(index) == 1 and index[0] in schema.names else None
+    return ["" if name in _UNNAMED_INDEX else tidy(name) for name in schema.names], own
+
+
+def as_text(column: Any) -> Any:
+    """Any Arrow column as one array of strings."""
     try:
-        return column.cast(pa.large_string()).combine_chunks()
+        return _whole(column.cast(pa.large_string()))
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
         texts = [None if value is None else label_text(value) for value in column.to_pylist()]
         return pa.array(texts, pa.large_string())
+
+
+def _as_encoded_text(column: Any) -> Any:
+    """Spelling out only the distinct numbers of a column is several times quicker."""
+    if not (pa.types.is_integer(column.type) or column.type in (pa.float32(), pa.float64())):
+        return as_text(column)
+    encoded = _whole(column).dictionary_encode()
+    return pa.DictionaryArray.from_arrays(encoded.indices, as_text(encoded.dictionary), safe=False)
+
+
+def _whole(column: Any) -> Any:
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
 
 
 def read_statistics(source: Source, format: str, encoding: str | None, decisions: Decisions) -> Sheet:

@@ -1,0 +1,106 @@
+import gzip
+
+import bed_reader
+import cyvcf2
+import numpy as np
+import pytest
+
+import catclust
+from catclust import CatclustError, CatclustWarning
+from tests.reading import fitted, read, rows_of
+from tests.support import shared_data
+
+
+def vcf(*variants, samples="s1 s2 s3"):
+    """Each variant is "CHROM POS ID REF ALT FORMAT call call ..."."""
+    lines = [f"#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT {samples}".split()]
+    lines += [[*fields[:5], ".", "PASS", ".", *fields[5:]] for fields in map(str.split, variants)]
+    return "##fileformat=VCFv4.2\n" + "".join("\t".join(line) + "\n" for line in lines)
+
+
+VCF = vcf("1 10 rs1 T C GT 0|1 1/0 1/1", "1 20 . A C,G GT:DP 2/1:7 ./.:0 0/.", "X 30 rs3 G GT GT 0 1 .")
+
+
+def test_phase_ploidy_alleles_and_missing_calls():
+    table = read(gzip.compress(VCF.replace("\n", "\r\n").encode()))
+    assert (table.ids, table.columns) == (["s1", "s2", "s3"], ("rs1", "1:20", "rs3"))
+    assert rows_of(table) == [["C/T", "C/G", "G"], ["C/T", None, "GT"], ["C/C", None, None]]
+    assert read(VCF, ignore="rs*").columns == ("1:20",)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (VCF[:-3], "Line 5 has 11 .* truncated"),
+        (vcf("1 10 . A C GT 0/2 0/0 0/0"), "Line 3 has the genotype '0/2'"),
+        (vcf("1 10 . A C DS 0.1 1 2"), "no variant with genotypes"),
+        (vcf(samples=""), "names no samples"),
+        (vcf(samples="a a"), "2 samples are named 'a'"),
+        ("##fileformat=VCFv4.2\n", "#CHROM line"),
+    ],
+)
+def test_damage_is_named(content, message):
+    with pytest.raises(CatclustError, match=message):
+        read(content)
+
+
+def test_bgzip_cut_between_blocks_is_refused():
+    content = shared_data("formats/1kg_chr1_region.vcf.gz").read_bytes()
+    with pytest.raises(CatclustError, match="truncated"):
+        read(content[:-28])
+
+
+def test_new_samples_match_by_variant_and_allele():
+    model = fitted(read(VCF))
+    swapped, moved = "chr1 10 . C T GT 0/0", "X 999 rs3 G GT GT 1"
+    new = read(vcf(moved, "1 20 . A AT GT 1/1", "1 20 . A G GT 0/1", swapped, samples="n"), like=model)
+    assert rows_of(new) == [["C/C", "A/G", "GT"]]
+    with pytest.warns(CatclustWarning, match=r"1 of the 3 fitted variants \('1:20'\)"):
+        new = read(vcf(swapped, moved, "1 20 . T G GT 0/1", samples="n"), like=model)
+    assert rows_of(new) == [["C/C", None, "GT"]]
+    with pytest.raises(CatclustError, match="same genome build"):
+        read(vcf(swapped, samples="n"), like=model)
+
+
+def test_vcf_agrees_with_htslib():
+    path = shared_data("formats/kidd.aisnp.1kg.vcf")
+    expected = [["/".join(sorted(call.split("|"))) for call in site.gt_bases] for site in cyvcf2.VCF(path)]
+    assert rows_of(catclust.read(path)) == np.transpose(expected).tolist()
+
+
+@pytest.fixture
+def plink(tmp_path):
+    """A set written by bed-reader, and its counts of the first allele."""
+    counts = np.random.default_rng(0).choice([0, 1, 2, np.nan], (7, 5))
+    about = {"allele_1": ["T"] * 5, "allele_2": ["C"] * 5, "sid": [f"rs{j}" for j in range(5)]}
+    bed_reader.to_bed(tmp_path / "set.1.bed", counts, about)
+    return tmp_path / "set.1.bed", counts
+
+
+def test_plink_by_any_of_its_names(plink):
+    bed, counts = plink
+    expected = [[{0: "C/C", 1: "C/T", 2: "T/T"}.get(count) for count in row] for row in counts]
+    for path in (bed, bed.with_suffix(".fam"), bed.with_suffix("")):
+        assert rows_of(catclust.read(path)) == expected
+
+
+def test_a_plink_model_reads_vcf(plink):
+    model = fitted(catclust.read(plink[0]))
+    new = read(vcf(*(f"2 {j + 1} rs{j} C T GT 1|1" for j in range(5)), samples="n"), like=model)
+    assert rows_of(new) == [["T/T"] * 5]
+
+
+def test_an_incomplete_plink_set(plink):
+    bed, _ = plink
+    bed.write_bytes(bed.read_bytes()[:-1])
+    with pytest.raises(CatclustError, match="has 12 bytes, but 7 samples and 5 variants take 13"):
+        catclust.read(bed)
+    bed.with_suffix(".fam").unlink()
+    with pytest.raises(CatclustError, match=r"set\.1\.fam is not there"):
+        catclust.read(bed)
+
+
+def test_rice_calls():
+    table = catclust.read(shared_data("formats/UNL.bed"), truth=shared_data("formats/UNL_labels.csv"))
+    assert (table.shape, round((table.codes < 0).mean(), 3)) == ((374, 36901), 0.043)
+    assert table.reading.aside["truth"][:2].tolist() == ["TEJ", "IND"]
