@@ -15,9 +15,11 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, TypeVar
 
+from catclust.runtime.dask_cluster import DaskCluster
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.progress import Reporter, reporting_to, stage
 
@@ -29,7 +31,7 @@ Result = TypeVar("Result")
 @dataclass(frozen=True)
 class _Workers:
     n_threads: int
-    client: Any = None
+    cluster: DaskCluster | None = None
     cancelled: threading.Event | None = None
     deadline: float = math.inf  # on the monotonic clock
 
@@ -70,8 +72,25 @@ def workers(n_jobs: int | None = None, client: Any = None) -> Iterator[None]:
         raise CatclustError(f"n_jobs (--jobs) must be a number of threads, or -1 for all; got {n_jobs!r}.")
     else:
         n_threads = int(n_jobs) if n_jobs > 0 else max(1, _available_cores() + 1 + int(n_jobs))
-    with _using(replace(outer, n_threads=n_threads, client=outer.client if client is None else client)):
+    with (
+        _cluster_of(client, outer.cluster) as cluster,
+        _using(replace(outer, n_threads=n_threads, cluster=cluster)),
+    ):
         yield
+
+
+@contextmanager
+def _cluster_of(client: Any, outer: DaskCluster | None) -> Iterator[DaskCluster | None]:
+    if client is None or (outer is not None and outer.client is client):
+        yield outer
+        return
+    cluster = DaskCluster(client)
+    try:
+        with stage("Waiting for Dask workers"):
+            cluster.check_ready(check_cancelled)
+        yield cluster
+    finally:
+        cluster.release()
 
 
 @contextmanager
@@ -106,18 +125,31 @@ def run_tasks(
     """Yield ``function(shared, task)`` for each task, in order, a few tasks ahead of the consumer.
 
     A `description` shows progress. Tasks that are `portable` may run in other processes, when there is a
-    Dask client: `function` must then be a module-level function that only returns its result.
-    Work started inside a task is serial and silent.
+    Dask client: `function` must then be a module-level function that only returns its result, and `shared`
+    (or each item, if it is a plain tuple) is sent once while `workers` is open, so it must not change.
+    Work started inside a task is silent, and starts no threads of its own.
     """
     setting = _current()
-    if setting.n_threads > 1 and len(tasks) > 1:
-        results = _on_threads(function, shared, tasks, setting.n_threads)
+    if portable and setting.cluster is not None:
+        results = setting.cluster.run(partial(_run_alone, function), shared, tasks, check_cancelled)
+    elif setting.n_threads > 1 and len(tasks) > 1:
+        results = _on_threads(function, shared, tasks, setting)
     else:
         results = _in_turn(function, shared, tasks, setting)
     with stage(description, len(tasks)) if description else nullcontext(lambda steps: None) as advance:
         for result in results:
             advance(1)
             yield result
+
+
+def compute(delayed: list[Any]) -> list[Any]:
+    """The values of Dask's delayed objects: from the client if there is one, else as Dask is set up."""
+    import dask
+
+    setting = _current()
+    if setting.cluster is not None:
+        return setting.cluster.compute(delayed, check_cancelled)
+    return list(dask.compute(*delayed, num_workers=setting.n_threads))
 
 
 def for_blocks(function: Callable[[int, int], object], n_items: int, cost_per_item: float) -> None:
@@ -139,19 +171,22 @@ def _run_one(
         return function(shared, task)
 
 
+def _run_alone(function: Callable[[Shared, Task], Result], shared: Shared, task: Task) -> Result:
+    return _run_one(function, shared, task, _Workers(1))
+
+
 def _in_turn(
     function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], setting: _Workers
 ) -> Iterator[Result]:
-    inner = replace(setting, client=None)  # a lone task may use the idle threads
     for task in tasks:
-        yield _run_one(function, shared, task, inner)
+        yield _run_one(function, shared, task, setting)  # a lone task may use the idle threads
 
 
 def _on_threads(
-    function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], n_threads: int
+    function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], setting: _Workers
 ) -> Iterator[Result]:
-    cancelled = threading.Event()
-    inner = _Workers(1, None, cancelled, _current().deadline)
+    cancelled, n_threads = threading.Event(), setting.n_threads
+    inner = replace(setting, n_threads=1, cancelled=cancelled)
     pool = ThreadPoolExecutor(min(n_threads, len(tasks)), thread_name_prefix="catclust")
     pending: deque[Future[Result]] = deque()
     try:
