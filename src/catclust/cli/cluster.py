@@ -8,11 +8,12 @@ import typer
 
 from catclust.cli.options import (
     Clusters,
-    InputFile,
+    InputOrFolder,
     Jobs,
     Method,
     OutputFolder,
     Params,
+    Scheduler,
     Seed,
     build_estimator,
 )
@@ -24,13 +25,14 @@ Report = Annotated[bool, typer.Option("--report/--no-report", help="Whether to w
 @reading_options()
 def cluster(
     context: typer.Context,
-    file: InputFile,
+    file: InputOrFolder,
     output: OutputFolder = None,
     k: Clusters = None,
     method: Method = "auto",
     param: Params = None,
     seed: Seed = 0,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     report: Report = True,
     *,
     reader: Reader,
@@ -39,22 +41,32 @@ def cluster(
 
     Prints a summary, and writes labels.csv, profiles.csv, summary.json, report.html and model.catclust.
     """
-    from catclust.cli.result_folder import result_folder, write_results
+    from catclust.cli.result_folder import LABELS, result_folder, write_results
     from catclust.cli.terminal_summary import print_summary
     from catclust.data.reading import TRUTH
     from catclust.explain.summary import summarise
+    from catclust.io.partitioned.data_set import DataSet
+    from catclust.io.partitioned.folder import is_folder
+    from catclust.runtime.dask_cluster import connected
     from catclust.runtime.parallel import workers
     from catclust.runtime.progress import stage
 
     model = build_estimator(method, k=k, params=param, seed=seed, jobs=jobs)
     folder = _default_folder(file) if output is None else output
     command = shlex.join(["catclust", *context.obj])
-    with workers(jobs), result_folder(folder, inputs=[file, reader.truth or file]) as scratch:
-        table = reader.read(file)
+    with (
+        connected(scheduler) as client,
+        workers(jobs, client),
+        result_folder(folder, inputs=[file, reader.truth or file]) as scratch,
+    ):
+        data_set = DataSet.read(file, reader.options(), seed) if is_folder(file) else None
+        table = reader.read(file) if data_set is None else data_set.table
         with stage("Finding groups"):
             model.fit(table)
         with stage("Describing the groups"):
             summary = summarise(model, table, truth=table.reading.aside.get(TRUTH))
+        if data_set is not None and data_set.is_sampled:
+            summary = data_set.label_all(scratch / LABELS, model, summary)
         with stage("Writing the results"):
             files = write_results(scratch, model, table, summary, command, report=report)
     print_summary(summary, table.ids, method, folder, files)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from catclust.auto.registry import METHODS, estimator_class
-from catclust.cli.options import Clusters, InputFile, Jobs, Seed, build_estimator
+from catclust.cli.options import Clusters, InputOrFolder, Jobs, Scheduler, Seed, build_estimator
 from catclust.cli.reading import Reader, reading_options
 
 Methods = Annotated[
@@ -30,13 +30,14 @@ TimeLimit = Annotated[
 
 @reading_options()
 def compare(
-    file: InputFile,
+    file: InputOrFolder,
     output: CsvFile = None,
     k: Clusters = None,
     method: Methods = None,
     time_limit: TimeLimit = 30,
     seed: Seed = 0,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     *,
     reader: Reader,
 ) -> None:
@@ -47,8 +48,12 @@ def compare(
     from catclust.cli.comparison import comparison_table, print_comparison
     from catclust.io.csv_output import write_csv
     from catclust.io.output import file_or_stdout
+    from catclust.io.partitioned.data_set import DataSet
+    from catclust.io.partitioned.folder import is_folder
     from catclust.runtime.checks import number
+    from catclust.runtime.dask_cluster import connected
     from catclust.runtime.parallel import workers
+    from catclust.runtime.progress import note
 
     seconds = number("--time-limit", time_limit)
     names = [name.strip() for given in method for name in given.split(",")] if method else list(METHODS)
@@ -57,8 +62,12 @@ def compare(
         for name in names
     }
     target = nullcontext() if output is None else file_or_stdout(output, inputs=[file, reader.truth or file])
-    with workers(jobs), target as stream:
-        results = comparison_table(reader.read(file), estimators, seconds, k)
+    with connected(scheduler) as client, workers(jobs, client), target as stream:
+        data_set = DataSet.read(file, reader.options(), seed) if is_folder(file) else None
+        table = reader.read(file) if data_set is None else data_set.table
+        if data_set is not None and data_set.is_sampled:
+            note(f"Note: the methods are compared on a random sample of {table.n_rows:,} rows.")
+        results = comparison_table(table, estimators, seconds, k)
         if stream is not None:
             write_csv(stream, results)
     if str(output) != "-":

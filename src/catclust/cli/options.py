@@ -29,6 +29,17 @@ Params = Annotated[
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The same seed gives the same answer.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Threads. By default, all cores.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Work on a Dask cluster, such as tcp://HOST:8786."),
+]
+InputOrFolder = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="A table, sequences, genotypes or a folder of Parquet files; - for standard input.",
+    ),
+]
 OutputFile = Annotated[
     Path | None,
     typer.Option("-o", "--output", metavar="FILE", help="The file to write. By default, standard output."),

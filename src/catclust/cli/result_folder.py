@@ -27,8 +27,9 @@ def write_results(
     folder: Path, model: Any, table: CategoricalTable, summary: Summary, command: str, *, report: bool
 ) -> list[str]:
     """Write every file that applies, and return their names."""
-    with (folder / LABELS).open("wb") as stream:
-        write_csv(stream, label_columns(table.ids, model._assignment, summary.reasons))
+    if not (folder / LABELS).exists():  # that of partitioned data has been streamed there
+        with (folder / LABELS).open("wb") as stream:
+            write_csv(stream, label_columns(table.ids, model._assignment, summary.reasons))
     with (folder / PROFILES).open("wb") as stream:
         write_profiles(stream, summary)
     save(model, folder / MODEL)
@@ -38,6 +39,10 @@ def write_results(
         (folder / TREE).write_text(tree + "\n", encoding="utf-8", errors="replace")
     if table.reading.alignment is not None:
         (folder / ALIGNMENT).write_bytes(table.reading.alignment)
+    if report:
+        from catclust.report import write_report
+
+        write_report(model, table, folder / REPORT, summary=summary, command=command)
     names = (REPORT, LABELS, PROFILES, SUMMARY, MODEL, TREE, ALIGNMENT)
     files = [name for name in names if name == SUMMARY or (folder / name).exists()]
     with (folder / SUMMARY).open("wb") as stream:

@@ -37,6 +37,11 @@ def encode(data: Any) -> Encoded:
         raise CatclustError("A sparse matrix is not supported. Pass matrix.toarray().")
     if type(data).__name__ == "LazyFrame":
         raise CatclustError("A lazy frame holds no rows yet. Pass frame.collect().")
+    if hasattr(type(data), "__dask_graph__"):  # NumPy would gather all of it without a word
+        raise CatclustError(
+            "Only an estimator's fit and predict take Dask data, as a data frame (see "
+            "dask.dataframe.from_dask_array). Here, pass data.compute() or a sample of it."
+        )
     if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
         data = pd.DataFrame(data)
     elif isinstance(data, Mapping):

@@ -10,9 +10,10 @@ from catclust.data.levels import label_text
 from catclust.data.reading import Reading
 from catclust.data.table import as_table
 from catclust.explain import scores
-from catclust.explain.contrasts import contrasts, rows_by_group
-from catclust.explain.portraits import Mark, marks, n_diagnostic, typical_row, unusual_answers
+from catclust.explain.contrasts import contrasts
+from catclust.explain.portraits import Mark, marks, n_diagnostic, typical_row
 from catclust.explain.profiles import profile_frame, profile_lines
+from catclust.explain.reasons import flagged_rows, reasons_in_group
 from catclust.explain.stability import stability
 from catclust.explain.strength import UNSTABLE_BELOW, Gain, mean_stability, strength
 from catclust.explain.wording import Wording, counted
@@ -134,15 +135,14 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
     n_groups, wording, gain = model.n_clusters_, Wording.of(table), Gain()
     stabilities, basis = stability(model, table)
     top = max(10, _MOST_PROFILE_LINES // n_groups)
-    is_flagged = (assignment.status != Status.MEMBER) & (assignment.status != Status.EMPTY)
-    flagged = rows_by_group(np.where(is_flagged, assignment.nearest, -1), n_groups)
+    flagged = flagged_rows(assignment, n_groups)
     reasons = np.full(table.n_rows, "", dtype=object)
     groups, lines, ids = [], [], list(table.ids)
     for cluster, contrast in enumerate(contrasts(table, model.labels_, n_groups)):
         gain.add(contrast)
         lines.append(profile_lines(contrast, top))
         rows = flagged[cluster]
-        reasons[rows] = _reasons(assignment, rows, unusual_answers(contrast, wording, rows, cluster))
+        reasons[rows] = reasons_in_group(contrast, wording, assignment, rows, cluster)
         typical = typical_row(contrast)
         groups.append(
             Group(
@@ -184,22 +184,6 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
         scores={} if truth is None else _scores(truth, assignment.nearest, table.weights),
         truth=None if truth is None else np.asarray(truth, dtype=object),
     )
-
-
-def _reasons(assignment: Assignment, rows: IntArray, answers: list[str]) -> list[str]:
-    """Where each flagged row stands, followed by its unusual answers."""
-    others = np.full(len(rows), -1) if assignment.runner_up is None else assignment.runner_up[rows]
-    columns = assignment.status[rows].tolist(), assignment.nearest[rows].tolist(), others.tolist()
-    reasons = []
-    for status, nearest, other, answer in zip(*columns, answers, strict=True):
-        if status == Status.ISOLATED:
-            place = "far from every group"
-        else:
-            place = (
-                f"between groups {nearest} and {other}" if other >= 0 else f"at the edge of group {nearest}"
-            )
-        reasons.append(f"{place}: {answer}" if answer else place)
-    return reasons
 
 
 def _outliers(assignment: Assignment) -> IntArray:

@@ -4,7 +4,7 @@ from dataclasses import fields
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import BaseEstimator, ClusterMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 from catclust.data.levels import MISSING
@@ -12,6 +12,7 @@ from catclust.data.patterns import DistinctRows, Patterns, distinct_rows
 from catclust.data.schema import Schema
 from catclust.data.table import as_table
 from catclust.methods.assignment import Assignment, Rule, largest_first
+from catclust.methods.dask_frames import fit_frame, is_dask_frame, label_frame
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.checks import whole_number
 from catclust.runtime.errors import CatclustError
@@ -59,6 +60,8 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
         Parameters
         ----------
         X : CategoricalTable, frame, 2-D array or list of rows
+            A Dask data frame is fitted on a sample. `sample_weight` is then a Dask series, and so are
+            `labels_` and the other attributes with one entry per row.
         y : ignored
         sample_weight : array of shape (n_rows,), optional
             How many times each row counts, in place of the table's own weights. A row of weight zero is
@@ -67,6 +70,9 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
             Run starts and ensemble members on a Dask cluster, with the same result.
         """
         self._forget()
+        if is_dask_frame(X):
+            fit_frame(self, X, sample_weight, client)
+            return self
         given = as_table(X)
         table = as_table(given, weights=sample_weight, missing=self.missing)
         self.notes_: list[str] = []
@@ -87,8 +93,16 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
         """The cluster of each new row; -1 for an outlier or an empty row.
 
         Columns are matched by name where there are names. A level not met in `fit` matches nothing.
+        A Dask data frame gives a lazy Dask series.
         """
-        return self._assign(X).labels
+        return label_frame(self._for_new_rows(), X)["labels_"] if is_dask_frame(X) else self._assign(X).labels
+
+    def _for_new_rows(self) -> Self:
+        """A copy for workers: without the fitted rows, and on one thread, since they have their own."""
+        check_is_fitted(self)
+        light = clone(self).set_params(n_jobs=1)
+        light._set_model(self._schema, self._rule)
+        return light
 
     def _assign(self, X: Any) -> Assignment:
         """All that the model says about new rows."""

@@ -1,0 +1,100 @@
+"""The sample of a Parquet data set, screened as any table is."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from catclust.data.options import ColumnFinder, ReadOptions
+from catclust.data.partitions import SamplePlan, Tally
+from catclust.data.reading import TRUTH, Decisions
+from catclust.data.table import CategoricalTable
+from catclust.io.partitioned.folder import Folder, Part
+from catclust.io.partitioned.known import KnownLabels
+from catclust.io.source import naming
+from catclust.io.tables.table import SCREENING, screen_sheet
+from catclust.io.tables.typed import arrow_sheet, as_text
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.errors import CatclustError
+from catclust.runtime.parallel import run_tasks
+
+
+class FolderSample(NamedTuple):
+    """A sample as a table, with the ids that its rows have in the whole."""
+
+    table: CategoricalTable
+    plan: SamplePlan
+    known: KnownLabels | None  # for all rows, if the truth is a file
+
+
+class _Drawn(NamedTuple):
+    positions: IntArray
+    weights: FloatArray
+    texts: list[Any]  # an Arrow array for each column
+
+
+def read_sample(folder: Folder, parts: list[Part], options: ReadOptions, seed: int) -> FolderSample:
+    """Draw from all parts, and let the sample settle each column's role, levels and bins."""
+    options.refuse_all_but(SCREENING, "a folder of Parquet files")
+    finder = ColumnFinder(folder.names)
+    weighted = None if options.weights is None else finder.one(options.weights, "--weights")
+    if weighted is None:
+        tallies = [Tally.of(part.n_rows) for part in parts]
+    else:
+        tallies = list(run_tasks(_tally, (folder, weighted), parts, description="Weighing", portable=True))
+    plan = SamplePlan.of(Tally.total(tallies), len(folder.names), seed)
+    by_part = run_tasks(_draw, (folder, weighted, plan), parts, description="Sampling rows", portable=True)
+    positions, weights, texts = zip(*(block for blocks in by_part for block in blocks), strict=True)
+    columns = [pa.chunked_array(pieces) for pieces in zip(*texts, strict=True)]
+    if weighted is not None:
+        columns[weighted] = pa.array(np.concatenate(weights))
+    decisions = Decisions()
+    table = screen_sheet(arrow_sheet(folder.schema, columns), "parquet", "", options, decisions, None)
+    rows, known, aside = np.concatenate(positions), None, dict(table.reading.aside)
+    has_ids = not isinstance(table.ids, range)
+    if not has_ids:
+        table.ids = (rows + 1).tolist()
+    if options.truth is not None and TRUTH not in aside:
+        known = KnownLabels.read(options.truth, finder, plan.n_rows, has_ids, decisions)
+        aside[TRUTH] = known.of(table.ids, rows)
+    table.reading = replace(table.reading, decisions=tuple(decisions), aside=aside)
+    return FolderSample(table, plan, known)
+
+
+def row_weights(column: Any, start: int) -> FloatArray:
+    """The numbers in a block of the column of weights, whose first row has the position `start`."""
+    is_number = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+    values = (column if is_number else as_text(column)).to_pandas()
+    weights = pd.to_numeric(values, errors="coerce").to_numpy(np.float64, na_value=np.nan)
+    if len(bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))):
+        value = column[bad[0]].as_py()
+        raise CatclustError(
+            f"--weights: row {start + bad[0] + 1:,} of the data set "
+            f"{'is empty' if value is None else f'holds {value!r}'}. "
+            "Give every row a weight that is zero or a positive number."
+        )
+    return weights
+
+
+def _tally(shared: tuple[Folder, int], part: Part) -> Tally:
+    folder, weighted = shared
+    with naming(part.file):
+        return Tally.total(
+            Tally.of(len(column), row_weights(column, start))
+            for start, (column,) in folder.blocks(part, [weighted])
+        )
+
+
+def _draw(shared: tuple[Folder, int | None, SamplePlan], part: Part) -> list[_Drawn]:
+    folder, weighted, plan = shared
+    drawn = []
+    with naming(part.file):
+        for start, columns in folder.blocks(part, range(len(folder.schema))):
+            weights = None if weighted is None else row_weights(columns[weighted], start)
+            rows, counts = plan.draw(start, len(columns[0]), weights)
+            # As text, a column is the same whatever type or dictionary each file gives it.
+            if len(rows):
+                drawn.append(_Drawn(start + rows, counts, [as_text(column.take(rows)) for column in columns]))
+    return drawn
