@@ -42,7 +42,8 @@ def results():
 
 def test_the_demo(capsys):
     summary = cluster()
-    assert set(summary["files"]) == set(results()) >= {"labels.csv", "profiles.csv", "model.catclust"}
+    assert set(summary["files"]) == set(results()) >= {"labels.csv", "profiles.csv", "report.html"}
+    assert b"catclust cluster survey.csv -o out" in results()["report.html"]
     assert (summary["n_rows"], summary["n_clusters"], summary["strength"]) == (400, 3, "strong")
     assert (summary["method"], summary["seed"]) == ("auto", 0)
     assert {"age": "binned"}.items() <= {
