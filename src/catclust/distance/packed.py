@@ -133,7 +133,7 @@ def pack(codes: IntArray, n_levels: IntArray) -> Packed:
     return unmasked.subspace(np.ones(n_columns, dtype=bool))
 
 
-def _wide_arrays(subspaces: Sequence[Packed]) -> tuple[IntArray, ...]:
+def _wide_arrays(subspaces: Sequence[Packed]) -> tuple[IntArray, IntArray, IntArray, IntArray, IntArray]:
     """The leading arguments of the kernels for wide tables."""
     table = subspaces[0]
     masks = np.stack([subspace.mask for subspace in subspaces], out=_aligned(len(subspaces), len(table.mask)))
