@@ -40,7 +40,8 @@ class ForwardSearch(CategoricalClusterer):
     n_init : int
         The number of random starts; `n_starts` of `forward_search`.
     initial_size, starts, level_weights, exact
-        See `forward_search`. The weights steer the searches, not the latent class model.
+        See `forward_search`. The weights steer the searches, not the latent class model. Where pairs of
+        rows are too few for the clusters, an `initial_size` of 2 becomes 1.
     missing : {"ignore", "category"}
     n_jobs : int, optional
     random_state : int, generator or None
@@ -49,7 +50,7 @@ class ForwardSearch(CategoricalClusterer):
     ----------
     searches_ : Searches or None
         As from `forward_search`; None if all rows are alike. In a table with more than twice as many
-        distinct rows as starts, a tenth more searches may follow, which start among rows that fit no bunch.
+        distinct rows as starts, a tenth more searches follow, from the rows that the bunches fit worst.
     picks_ : list of pairs (search, m)
         Where each cluster was read, in the order of the clusters. As `picks`, they give the same clusters.
     evidence_ : pandas.DataFrame or None

@@ -5,16 +5,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from catclust.methods.assignment import Status
 from catclust.methods.forward.bunches import Seed, seeds_of
 from catclust.methods.forward.forest import Forest, grow
 from catclust.methods.forward.picks import reread
-from catclust.methods.forward.reading import Grouping, choose, coarsenings, from_seeds
+from catclust.methods.forward.reading import Grouping, choose, coarsenings, seed_mixture
 from catclust.methods.forward.starts import random_starts
-from catclust.methods.latent_class.trimming import smallest_group, trimmed_fit
+from catclust.methods.latent_class.em import class_log_likelihoods
+from catclust.methods.latent_class.trimming import smallest_group
 
 _SPARE_SEEDS = 6  # beyond the number of groups
 _PILOT_SEEDS = 24
+_RARE = 0.01  # the share of rows among which further searches start
 
 
 class Reading(NamedTuple):
@@ -51,17 +52,18 @@ def _enough_seeds(forest: Forest, n_groups: int) -> list[Seed]:
 
 
 def with_rare_starts(forest: Forest, rng: np.random.Generator) -> Forest:
-    """With a tenth more searches, which start among the rows that fit no bunch, if there are enough of those.
+    """If rows far outnumber starts, with a tenth more searches, from the rows that the bunches fit worst.
 
-    When rows outnumber starts, a random start seldom falls into a small group.
+    A random start seldom falls into a small group.
     """
     patterns, (n_starts, initial_size) = forest.space.patterns, forest.starts.shape
     if len(patterns) <= 2 * n_starts:
         return forest
-    grouping = from_seeds(patterns, seeds_of(forest, _PILOT_SEEDS))
-    status = trimmed_fit(patterns, grouping.labels, max_iter=0).assignment.status
-    misfits = np.flatnonzero(status > Status.BORDERLINE)
-    if patterns.weights[misfits].sum() < max(smallest_group(patterns.total_weight), initial_size):
-        return forest
+    mixture = seed_mixture(patterns, seeds_of(forest, _PILOT_SEEDS))
+    n_observed = np.count_nonzero(patterns.codes >= 0, axis=1)
+    fits = class_log_likelihoods(patterns, mixture).max(axis=1) / np.maximum(n_observed, 1)
+    order = np.argsort(fits, kind="stable")
+    enough = max(_RARE * patterns.total_weight, initial_size)
+    misfits = order[: np.searchsorted(np.cumsum(patterns.weights[order]), enough) + 1]
     starts = misfits[random_starts(patterns.weights[misfits], -(-n_starts // 10), initial_size, rng)]
     return forest.joined(grow(forest.space, starts, forest.sizes))

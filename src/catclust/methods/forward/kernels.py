@@ -111,7 +111,7 @@ def _weigh(
     low, high = least - _TIE * least - 1e-14, most + _TIE * most + 1e-14
     below, through = 0, 0
     for i in range(len(values)):
-        grains = np.int64(masses[i] * (1 / GRAIN))  # integers may be added in any order, so in vector code
+        grains = int(masses[i] * (1 / GRAIN))  # integers may be added in any order, so in vector code
         below += grains if values[i] < low else 0
         through += grains if values[i] <= high else 0
     return low, high, below * GRAIN, through * GRAIN

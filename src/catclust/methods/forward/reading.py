@@ -53,11 +53,16 @@ def settle(patterns: Patterns, seeds: list[Seed], start: Mixture) -> Grouping:
     return Grouping(seeds, fit.mixture, labels, sizes, fit.log_likelihood, score)
 
 
-def from_seeds(patterns: Patterns, seeds: list[Seed]) -> Grouping:
-    """The classes that grow from these seeds."""
+def seed_mixture(patterns: Patterns, seeds: list[Seed]) -> Mixture:
+    """A class for each seed, all equally likely."""
     labels = seed_labels([seed.rows for seed in seeds], len(patterns))
     probabilities = mixture_of_labels(patterns, labels, len(seeds), SMOOTHING).probabilities
-    return settle(patterns, seeds, Mixture(np.full(len(seeds), 1 / len(seeds)), probabilities))
+    return Mixture(np.full(len(seeds), 1 / len(seeds)), probabilities)
+
+
+def from_seeds(patterns: Patterns, seeds: list[Seed]) -> Grouping:
+    """The classes that grow from these seeds."""
+    return settle(patterns, seeds, seed_mixture(patterns, seeds))
 
 
 def coarsenings(patterns: Patterns, seeds: list[Seed], fewest: int, min_size: float) -> Iterator[Grouping]:

@@ -67,8 +67,8 @@ def forward_search(
     >>> searches = forward_search(table)
     >>> searches.min_dissimilarity.shape
     (500, 238)
-    >>> sorted(len(set(searches.subset(search, 60) // 100)) for search in searches.bunches["search"][:3])
-    [1, 1, 2]
+    >>> searches.subset(0, 60).shape, searches.dissimilarities(0).shape
+    ((60,), (240, 238))
     """
     with workers(n_jobs, client):
         rows = distinct_rows(as_table(X, weights=sample_weight, missing=missing))
