@@ -1,7 +1,6 @@
 """Clustal, PHYLIP, NEXUS and Stockholm alignments, through Biopython."""
 
 import re
-import warnings
 from io import StringIO
 
 from catclust.io.foreign import library_errors
@@ -39,8 +38,7 @@ def parse_alignment(text: str, format: str) -> Records:
 def _parse(text: str, dialect: str) -> Records:
     from Bio import AlignIO
 
-    with warnings.catch_warnings(action="ignore"):
-        alignments = list(AlignIO.parse(_Lines(text), dialect))
+    alignments = list(AlignIO.parse(_Lines(text), dialect))
     if len(alignments) != 1:
         raise CatclustError(f"It holds {len(alignments):,} alignments. Keep one of them.")
     return checked_records([row.id for row in alignments[0]], [bytes(row.seq) for row in alignments[0]])
@@ -88,8 +86,7 @@ def _parse_nexus(text: str) -> Records:
 
     # Trees, networks and program blocks are of no use here, and are where parsers disagree.
     blocks = re.findall(r"(?is)\bbegin\s+(?:taxa|data|characters)\s*;.*?\bend(?:block)?\s*;", text)
-    with warnings.catch_warnings(action="ignore"):
-        nexus = Nexus.Nexus(StringIO("\n".join(["#NEXUS", *blocks, ""])))
+    nexus = Nexus.Nexus(StringIO("\n".join(["#NEXUS", *blocks, ""])))
     if not nexus.matrix:
         raise CatclustError("It has no complete DATA or CHARACTERS block. The file may be truncated.")
     declared = str.maketrans({nexus.missing: "?", nexus.gap: "-"})
