@@ -11,14 +11,16 @@ from catclust.auto.candidates import Source, default_sources
 from catclust.auto.sample import Sample, classes_of, draw_sample, model_of
 from catclust.auto.trials import Partition, Trial, one_group, trials
 from catclust.data.patterns import Patterns
-from catclust.methods.latent_class.em import posterior
+from catclust.methods.latent_class.em import n_parameters, posterior
 from catclust.methods.latent_class.trimming import TrimmedFit, trimmed_fit
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.progress import stage
 
-_PATIENCE = 3  # numbers of clusters in a row that bring no improvement before the search ends
+_PATIENCE = 5  # numbers of clusters in a row that bring no improvement before the search ends
 _AGREED = 0.9  # the agreement from which unlike candidates have found the same groups
 _PROMISING = 0.75
+_DECISIVE = 7.0  # a gain, over all rows, that is a Bayes factor of about a thousand
+_ROWS_PER_PARAMETER = 10
 _EM_STEPS = 50
 
 
@@ -91,18 +93,20 @@ def _while_improving(sample: Sample, coming: Iterator[Trial]) -> list[Trial]:
 def _choose_count(
     sample: Sample, tried: list[Trial], rng: np.random.Generator
 ) -> tuple[_Choice, pd.DataFrame]:
-    """Believe the likelihood where its model holds, and otherwise the score."""
+    """Believe the likelihood where its model holds, and otherwise the consensus."""
     fitting = min(tried, key=lambda trial: trial.aic3)
-    n_classes = _classes_that_suffice(sample, fitting.likeliest, rng)
-    # More groups than suffice would only be slices of them.
-    allowed = [trial for trial in tried if n_classes is None or trial.consensus.n_groups <= n_classes]
-    best = max(allowed, key=lambda trial: trial.score)
-    # Classes that overlap much, as with a handful of columns, gain nothing and only the likelihood sees them.
-    if best.score == 0 or (n_classes is not None and (fitting.agreement >= _AGREED or fitting is best)):
-        return _Choice(fitting.likeliest, True), _evidence(tried, by_model=True)
-    evidence = _evidence(tried, by_model=False)
-    evidence.loc[evidence["n_clusters"] > (n_classes or np.inf), "score"] = 0.0
-    return _Choice(best.consensus, False), evidence
+    n_enough = _classes_that_suffice(sample, fitting.likeliest, rng)
+    if n_enough == 1 and max(trial.gain for trial in tried) * sample.patterns.total_weight > _DECISIVE:
+        n_enough = None  # in a small table with many levels, AIC3 and the test can both miss groups
+    # More groups than suffice would only be slices of them. With many rows per parameter AIC3 errs upwards.
+    is_dense = sample.patterns.total_weight >= _ROWS_PER_PARAMETER * n_parameters(sample.patterns.n_levels, 1)
+    most = n_enough or (max(2, fitting.likeliest.n_groups) if is_dense else np.inf)
+    scores = [trial.score * (trial.consensus.n_groups <= most) for trial in tried]
+    best = tried[int(np.argmax(scores))]
+    # With a handful of columns classes overlap so much that no partition gains, yet the model may see them.
+    if not any(scores) or (n_enough is not None and (fitting.agreement >= _AGREED or fitting is best)):
+        return _Choice(fitting.likeliest, True), _evidence(tried, "AIC3", [-trial.aic3 for trial in tried])
+    return _Choice(best.consensus, False), _evidence(tried, "consensus", scores)
 
 
 def _choose_partition(sample: Sample, trial: Trial, rng: np.random.Generator) -> _Choice:
@@ -127,19 +131,19 @@ def _classes_that_suffice(sample: Sample, partition: Partition, rng: np.random.G
     return fit.rule.n_clusters
 
 
-def _evidence(tried: list[Trial], by_model: bool) -> pd.DataFrame:
-    """One line for each number of groups. `score` is the criterion that decided."""
+def _evidence(tried: list[Trial], criterion: str, scores: list[float]) -> pd.DataFrame:
+    """One line for each number of groups, with its score by the criterion that decided."""
+    partitions = [trial.likeliest if criterion == "AIC3" else trial.consensus for trial in tried]
     lines = pd.DataFrame(
         {
-            "n_clusters": (trial.likeliest if by_model else trial.consensus).n_groups,
-            "score": -trial.aic3 if by_model else trial.score,
-            "criterion": "AIC3" if by_model else "consensus",
-            "agreement": trial.agreement,
-            "gain": trial.gain,
-            "aic3": trial.aic3,
-            "candidate": (trial.likeliest if by_model else trial.consensus).source,
+            "n_clusters": [partition.n_groups for partition in partitions],
+            "score": scores,
+            "criterion": criterion,
+            "agreement": [trial.agreement for trial in tried],
+            "gain": [trial.gain for trial in tried],
+            "aic3": [trial.aic3 for trial in tried],
+            "candidate": [partition.source for partition in partitions],
         }
-        for trial in tried
     )
     # A trial that spent a cluster on outliers repeats an earlier number.
     lines = lines.sort_values(["n_clusters", "score"], ascending=[True, False])

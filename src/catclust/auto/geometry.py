@@ -1,7 +1,7 @@
 """Rows as points: leading components of their indicators, and k-means on them."""
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
+from scipy.linalg import eigh
 
 from catclust.auto import kernels
 from catclust.data.patterns import Patterns
@@ -9,7 +9,7 @@ from catclust.distance.packed import pack
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import check_cancelled
 
-_MOST_INDICATORS = 3000  # the commonest are kept
+_MOST_INDICATORS = 2000  # the commonest are kept
 _FEWEST_STARTS, _MOST_STARTS = 6, 40
 _POINTS_IN_ALL_STARTS = 20_000
 _N_TRIALS = 4
@@ -30,8 +30,10 @@ def indicator_components(patterns: Patterns, n_components: int, *, scaled: bool 
         centred /= np.sqrt(margins[cells])
     roots = np.sqrt(patterns.weights)[:, None]
     centred *= roots
-    vectors, lengths = _leading(centred, n_components)
-    return _as_points(vectors * lengths / roots)
+    if len(cells) <= len(patterns):
+        return _as_points(centred @ _leading(centred.T @ centred, n_components)[0] / roots)
+    vectors, variances = _leading(centred @ centred.T, n_components)
+    return _as_points(vectors * np.sqrt(variances) / roots)
 
 
 def distance_components(patterns: Patterns, n_components: int) -> FloatArray:
@@ -41,7 +43,7 @@ def distance_components(patterns: Patterns, n_components: int) -> FloatArray:
     products -= shares @ products
     products -= (products @ shares)[:, None]
     roots = np.sqrt(shares)[:, None]
-    products *= roots
+    products *= -roots
     products *= roots.T
     vectors, variances = _leading(products, n_components)
     return _as_points(vectors * np.sqrt(variances) / roots)
@@ -62,11 +64,14 @@ def k_means(points: FloatArray, weights: FloatArray, n_clusters: int, rng: np.ra
     return best
 
 
-def _leading(matrix: FloatArray, n_components: int) -> tuple[FloatArray, FloatArray]:
-    """Left singular vectors and their values."""
-    n_components = min(n_components, *matrix.shape)
-    vectors, values, _ = randomized_svd(matrix, n_components, n_oversamples=20, n_iter=4, random_state=0)
-    return vectors, values
+def _leading(products: FloatArray, n_components: int) -> tuple[FloatArray, FloatArray]:
+    """Eigenvectors and eigenvalues of a symmetric matrix, the largest first.
+
+    Randomised solvers blur them where groups are faint, because the spectrum is then nearly flat.
+    """
+    n = len(products)
+    values, vectors = eigh(products, subset_by_index=(max(0, n - n_components), n - 1), overwrite_a=True)
+    return vectors[:, ::-1], values[::-1].clip(0)
 
 
 def _as_points(scores: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ from catclust.data.patterns import Patterns
 from catclust.methods.latent_class.trimming import smallest_group
 from catclust.runtime.arrays import BoolArray, FloatArray
 
-_CONCENTRATIONS = (0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0)
+_CONCENTRATIONS = np.geomspace(0.25, 1024, 13)
 _SCATTERED_ORDER = 0.1
 _SCATTERED_SHARE = 0.25
 
@@ -25,18 +25,27 @@ def gain(patterns: Patterns, counts: FloatArray, sizes: FloatArray) -> float:
     """
     if len(sizes) < 2:
         return 0.0
-    overall = patterns.shares(counts.sum(axis=0, keepdims=True))[0]
+    pooled = counts.sum(axis=0, keepdims=True)
+    overall, shares = patterns.shares(pooled)[0], sizes / sizes.sum()
+    apart = _log_evidence(patterns, counts, overall, _CONCENTRATIONS)
+    # The prior was centred on the pooled counts, so only what is not implied by them is evidence. They are
+    # a mean of the clusters' profiles, which is that much more concentrated.
+    together = _log_evidence(patterns, pooled, overall, _CONCENTRATIONS / (shares @ shares))
+    return float((apart - together).max() + sizes @ np.log(shares)) / patterns.total_weight
+
+
+def _log_evidence(
+    patterns: Patterns, counts: FloatArray, centre: FloatArray, priors: FloatArray
+) -> FloatArray:
+    """The Dirichlet-multinomial log-probability of `counts` for each concentration in `priors`."""
     clusters, cells = np.nonzero(counts)
-    found, expected = counts[clusters, cells], overall[cells]
-    totals, n_alike = np.unique(patterns.column_totals(counts), return_counts=True)
-    apart = max(
-        (gammaln(found + prior * expected) - gammaln(prior * expected)).sum()
-        - (n_alike * (gammaln(totals + prior) - gammaln(prior))).sum()
-        for prior in _CONCENTRATIONS
-    )
-    together = (found * np.log(expected)).sum()
-    naming = (sizes * np.log(sizes / sizes.sum())).sum()
-    return float((apart + naming - together) / patterns.total_weight)
+    # Wide tables repeat a few pairs of count and share very many times.
+    pairs, n_pairs = np.unique(counts[clusters, cells] + 1j * centre[cells], return_counts=True)
+    totals, n_totals = np.unique(patterns.column_totals(counts), return_counts=True)
+    expected = priors[:, None] * pairs.imag
+    cell_terms = gammaln(pairs.real + expected) - gammaln(expected)
+    column_terms = gammaln(totals + priors[:, None]) - gammaln(priors[:, None])
+    return (n_pairs * cell_terms).sum(axis=1) - (n_totals * column_terms).sum(axis=1)
 
 
 def narrowest_gap(patterns: Patterns, counts: FloatArray, sizes: FloatArray) -> float:

@@ -12,7 +12,7 @@ from catclust.runtime.arrays import IntArray
 WIDE_FROM = 300
 """With this many varying columns, a table is wide."""
 
-_MOST_ROWS, _MOST_CORE_ROWS, _MOST_WIDE_ROWS = 20_000, 4000, 3000
+_MOST_ROWS, _MOST_CORE_ROWS, _MOST_WIDE_ROWS = 20_000, 4000, 2000
 _MOST_CELLS = 6_000_000
 _FEWEST_COLUMNS = 2000
 

@@ -19,7 +19,7 @@ from catclust.runtime.parallel import run_tasks
 _POLISHING_STEPS = 2  # enough to settle the borders; more would drift to the likeliest partition
 _SETTLING_STEPS = 60
 _TOLERANCE = 2e-4
-_NEARLY = 0.1
+_SLIGHT = 0.05
 _WORST_SHARE = 0.01
 
 
@@ -77,7 +77,7 @@ def trials(
             for name, cutter in zip(sources, cutters, strict=True)
         ]
         candidates = list(run_tasks(_candidate, sample, tasks, portable=True))
-        consensus, agreement = _consensus(sample, [candidate.partition for candidate in candidates])
+        consensus = _consensus(sample, [candidate.partition for candidate in candidates])
         likeliest, fit = max(candidates, key=lambda candidate: candidate.fit.log_likelihood)
         if not sample.is_wide:
             starts = {likeliest.source: fit.mixture}
@@ -85,10 +85,7 @@ def trials(
                 starts["worst-fitting rows"] = _with_one_more_class(sample.patterns, previous)
             likeliest, fit = _likeliest(sample.patterns, starts)
         previous = fit.mixture
-        groups = consensus.counts[consensus.is_group], consensus.sizes[consensus.is_group]
-        yield Trial(
-            consensus, agreement, gain(sample.patterns, *groups), likeliest, _aic3(sample.patterns, fit)
-        )
+        yield Trial(*consensus, likeliest, _aic3(sample.patterns, fit))
 
 
 def one_group(sample: Sample) -> Trial:
@@ -138,26 +135,26 @@ def _partition(source: str, patterns: Patterns, labels: IntArray) -> Partition:
     return Partition(source, labels, real_groups(patterns, counts, sizes), counts, sizes)
 
 
-def _consensus(sample: Sample, partitions: list[Partition]) -> tuple[Partition, float]:
-    """The candidate that stands for all, and how far the others agree with it."""
+def _consensus(sample: Sample, partitions: list[Partition]) -> tuple[Partition, float, float]:
+    """The candidate that stands for all, how far the others agree with it, and its gain."""
     patterns = sample.patterns
     similarities = np.zeros((len(partitions), len(partitions)))
     for i, j in combinations(range(len(partitions)), 2):
         first, second = partitions[i].labels, partitions[j].labels
         similarities[i, j] = similarities[j, i] = ari(first, second, sample_weight=patterns.weights)
     agreements = similarities.sum(axis=1) / (len(partitions) - 1) if partitions[1:] else np.ones(1)
-    n_clusters = np.array([len(partition.sizes) for partition in partitions])
-    is_full = n_clusters == n_clusters.max()  # EM may have emptied a cluster
+    gains = np.array([gain(patterns, p.counts[p.is_group], p.sizes[p.is_group]) for p in partitions])
     if sample.is_wide:
         # Distances over many columns have little noise, so gaps can be trusted over a vote.
-        gains = np.where(is_full, [gain(patterns, p.counts, p.sizes) for p in partitions], -np.inf)
-        is_good = gains >= gains.max() - _NEARLY * abs(gains.max())
-        gaps = [narrowest_gap(patterns, p.counts, p.sizes) for p in partitions]
-        chosen = np.where(is_good, gaps, -np.inf).argmax()
+        support = np.sqrt([max(narrowest_gap(patterns, p.counts, p.sizes), 0) for p in partitions])
     else:
-        # Slight differences are chance, so the first candidate, the best on its own, wins them.
-        chosen = (is_full & (agreements >= agreements[is_full].max() - _NEARLY / 2)).argmax()
-    return partitions[chosen], float(agreements[chosen])
+        support = agreements.clip(0)
+    n_clusters = np.array([len(partition.sizes) for partition in partitions])
+    is_full = n_clusters == n_clusters.max()  # EM may have emptied a cluster
+    merits = np.where(is_full, support * gains.clip(1e-9), -1)
+    # Slight differences are chance, so the first candidate, the best on its own, wins them.
+    chosen = int((merits >= (1 - _SLIGHT) * merits.max()).argmax())
+    return partitions[chosen], float(agreements[chosen]), float(gains[chosen])
 
 
 def _aic3(patterns: Patterns, fit: MixtureFit) -> float:
