@@ -1,5 +1,8 @@
 """Putting new sequences on the alignment that a model was fitted on."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from catclust.data.reading import Decisions
@@ -13,8 +16,23 @@ _MOST_REFERENCES = 16
 _REFERENCE_BYTES = 3_000_000
 
 
-def references_of(sequences: list[bytes], alphabet: str) -> list[str]:
-    """What a model keeps of its alignment: the consensus, then sequences each farthest from those before."""
+def kept_for_placing(sequences: list[bytes], alphabet: str) -> dict[str, Any]:
+    """What a model keeps of its alignment, as JSON values."""
+    references = _references(sequences, alphabet)
+    agreements = [_agreement(sequence, references[0], alphabet) for sequence in set(sequences)]
+    return {"references": [row.decode() for row in references], "least_agreement": min(agreements)}
+
+
+def _agreement(sequence: bytes, consensus: bytes, alphabet: str) -> float:
+    """The share of a sequence's residues that the consensus has too; 1 if it has none."""
+    table = code_table(alphabet).tobytes()
+    own, usual = (np.frombuffer(row.translate(table), np.int8) for row in (sequence, consensus))
+    n_residues = np.count_nonzero(own >= 0)
+    return float(np.count_nonzero((own == usual) & (own >= 0)) / n_residues) if n_residues else 1.0
+
+
+def _references(sequences: list[bytes], alphabet: str) -> list[bytes]:
+    """The consensus, then sequences each farthest from those before."""
     table, symbols = code_table(alphabet), as_array(ALPHABETS[alphabet].encode())
     distinct = sorted(set(sequences))
     distinct = distinct[:: len(distinct) // 1000 + 1]
@@ -30,14 +48,16 @@ def references_of(sequences: list[bytes], alphabet: str) -> list[str]:
         if not distances.any():
             break
         references.append(distinct[distances.argmax()])
-    return [reference.decode() for reference in references]
+    return references
 
 
-def on_fitted_alignment(records: Records, kept: list[str], alphabet: str, decisions: Decisions) -> Records:
+def on_fitted_alignment(records: Records, fitted: Mapping[str, Any], decisions: Decisions) -> Records:
     """Sequences that are on the alignment stay as they are; the aligner places the others."""
-    references = [reference.encode() for reference in kept]
+    references, alphabet = [row.encode() for row in fitted["references"]], fitted["alphabet"]
     anchors = Anchors(references, alphabet)
-    astray = [i for i, row in enumerate(records.sequences) if not _is_in_place(row, references, anchors)]
+    astray = [
+        i for i, row in enumerate(records.sequences) if not _is_in_place(row, references[0], anchors, fitted)
+    ]
     sequences = list(records.sequences)
     if astray:
         for i in astray if alphabet in ("DNA", "RNA") else ():
@@ -60,9 +80,14 @@ def on_fitted_alignment(records: Records, kept: list[str], alphabet: str, decisi
     return Records(records.names, sequences)
 
 
-def _is_in_place(sequence: bytes, references: list[bytes], anchors: Anchors) -> bool:
+def _is_in_place(sequence: bytes, consensus: bytes, anchors: Anchors, fitted: Mapping[str, Any]) -> bool:
     """The right length is not enough: another alignment may have it too."""
-    if len(sequence) != len(references[0]):
+    if len(sequence) != len(consensus) or anchors.is_reversed(sequence):
+        return False
+    alphabet, least = fitted["alphabet"], fitted["least_agreement"]
+    agreement, chance = _agreement(sequence, consensus, alphabet), 1 / len(ALPHABETS[alphabet])
+    if agreement < min(least, (least + chance) / 2):  # a distant sequence has no exact matches to go by
         return False
     in_place, elsewhere = anchors.shares(sequence)
-    return not anchors.is_reversed(sequence) and (elsewhere < 0.03 or elsewhere < 0.1 * in_place)
+    # Repeats match elsewhere in any genome, which says little once the sites are seen to agree.
+    return elsewhere < max(0.02, 0.1 * (1 - in_place) if agreement > chance + 0.17 else 0)

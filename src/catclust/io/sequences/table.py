@@ -16,7 +16,7 @@ from catclust.io.sequences.aligner import align, aligner
 from catclust.io.sequences.alignments import parse_alignment
 from catclust.io.sequences.anchors import Anchors
 from catclust.io.sequences.fasta import fasta_text, parse_fasta, with_short_names
-from catclust.io.sequences.placing import on_fitted_alignment, references_of
+from catclust.io.sequences.placing import kept_for_placing, on_fitted_alignment
 from catclust.io.sequences.records import ALPHABETS, Records, alphabet_of, as_array, code_table
 from catclust.io.source import Source, naming, opened
 from catclust.runtime.arrays import IntArray
@@ -63,7 +63,7 @@ def read_sequences(
     if fitted:
         _check_alphabet(alphabet, fitted.options["alphabet"], records)
         alphabet, gaps = fitted.options["alphabet"], fitted.options["gaps"]
-        records = on_fitted_alignment(records, fitted.options["references"], alphabet, decisions)
+        records = on_fitted_alignment(records, fitted.options, decisions)
     elif not records.same_length:
         records = _align_on_the_way_in(records, alphabet, decisions)
         alignment = fasta_text(records)
@@ -79,8 +79,8 @@ def read_sequences(
         reason = f"{alphabet}; gaps and ambiguity codes are missing; --gaps level makes a gap a level"
         decisions.add(None, "sequences", reason)
     _warn_of_gaps(records.names, codes, len(ALPHABETS[alphabet]), decisions)
-    references = fitted.options["references"] if fitted else references_of(records.sequences, alphabet)
-    to_repeat = {"kind": "sequences", "alphabet": alphabet, "gaps": gaps, "references": references}
+    kept = fitted.options if fitted else kept_for_placing(records.sequences, alphabet)
+    to_repeat = {**kept, "kind": "sequences", "alphabet": alphabet, "gaps": gaps}
     return table_from_codes(
         codes,
         Levels.shared(ALPHABETS[alphabet] + "-" * (gaps == "level"), n_sites),

@@ -28,6 +28,7 @@ def read_parquet(source: Source) -> Sheet:
     with source.uncompressed() as path, library_errors("Parquet or Arrow"), path.open("rb") as file:
         if source.head.startswith(b"ARROW1"):
             table = pa.ipc.open_file(file).read_all()
+            table.validate(full=True)  # Arrow trusts the offsets in a file, and crashes on bad ones
         else:
             parquet = pq.ParquetFile(file)
             check_size(parquet.metadata.num_rows, parquet.metadata.num_columns, 18)
