@@ -16,7 +16,7 @@ from catclust.runtime.version import __version__
 _SECONDS_TO_CONNECT = 5
 _SECONDS_WITHOUT_WORKERS = 15.0  # time enough for Dask to restart one that was killed
 _SECONDS_BETWEEN_CHECKS = 1.0
-_SECONDS_PER_WAIT = 0.25
+_LONGEST_NAP = 0.1
 _SECONDS_TO_FETCH = 60
 _PIECE_BYTES = 8_000_000  # Dask warns of a message above 10 MB
 _MOST_KEPT = 16
@@ -69,11 +69,14 @@ class DaskCluster:
             _check_versions({"scheduler": self.client.run_on_scheduler(_version_probe())})
             while not self._check_workers():
                 check_cancelled()
-                time.sleep(_SECONDS_PER_WAIT)
+                time.sleep(_LONGEST_NAP)
 
     def release(self) -> None:
-        """Let the cluster forget all that was sent. Dask drops a result with its last future."""
-        self._kept.clear()
+        """Let the cluster forget all that was sent, even if a traceback still refers to it."""
+        with self._lock:
+            while self._kept:
+                _, (_, future) = self._kept.popitem()
+                future.release()
 
     def run(
         self,
@@ -116,17 +119,21 @@ class DaskCluster:
                 future.release()
 
     def _result(self, future: Any, check_cancelled: Callable[[], None]) -> Any:
+        """Polls, because a short timeout on `result` would also cut the transfer of a result short."""
+        since = time.monotonic()
         try:
             while True:
                 check_cancelled()
                 if time.monotonic() > self._checked_at + _SECONDS_BETWEEN_CHECKS:
                     self._check_workers()
+                if not future.done():
+                    time.sleep(min(_LONGEST_NAP, 0.001 + (time.monotonic() - since) / 10))
+                    continue
                 try:
-                    # Even a finished task may have to be run again, if its worker dies now.
-                    return future.result(_SECONDS_TO_FETCH if future.done() else _SECONDS_PER_WAIT)
-                except TimeoutError:
+                    return future.result(_SECONDS_TO_FETCH)
+                except TimeoutError:  # unless the task's own, its worker died just now
                     if future.status == "error":
-                        return future.result()
+                        raise
                 except CancelledError as error:  # Dask's, and not that of a time limit
                     raise ConnectionError from error
         finally:

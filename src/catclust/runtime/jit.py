@@ -8,6 +8,8 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
+from catclust.runtime.kernel_cache import enable_cache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 8
@@ -19,13 +21,10 @@ def kernel(function: Function) -> Function:
 
     Kernels are serial and release the GIL; `catclust.runtime.parallel` runs them side by side. Numba's own
     thread pool is never started, so the caller's thread settings stay as they are and forking is safe.
-    Numba caches in the user's cache folder when the package's is read-only.
     """
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder at all is writable
-        return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    enable_cache(dispatcher, function)
+    return cast(Function, dispatcher)
 
 
 @intrinsic
