@@ -10,8 +10,8 @@ import pandas as pd
 from catclust.data import kernels
 from catclust.data.encode import encode
 from catclust.data.levels import MISSING, Levels, code_type, offsets_of
-from catclust.data.reading import Reading
-from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.data.reading import TRUTH, Reading
+from catclust.runtime.arrays import Array, FloatArray, IntArray
 from catclust.runtime.checks import one_of
 from catclust.runtime.errors import CatclustError
 
@@ -116,6 +116,11 @@ class CategoricalTable:
     def n_columns(self) -> int:
         """The number of columns."""
         return self.codes.shape[1]
+
+    @property
+    def truth(self) -> Array | None:
+        """The known labels that ``catclust.read(truth=...)`` set aside, if any. They are never fitted on."""
+        return self.reading.aside.get(TRUTH)
 
     def take(self, rows: Any) -> "CategoricalTable":
         """The table of some rows, given as positions, a mask or a slice."""
