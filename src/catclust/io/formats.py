@@ -75,8 +75,8 @@ def format_of(source: Source, given: str | None) -> str:
         raise CatclustError(f"This is {causes[0]}.")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > 2 + len(text) / 50:
         raise CatclustError("This is a binary file in no format that is read. Save the table as CSV or XLSX.")
-    for format, signature in _TEXT.items():
-        if re.match(signature, text.replace("\r\n", "\n").replace("\r", "\n")):
+    for format, opening in _TEXT.items():
+        if re.match(opening, text.replace("\r\n", "\n").replace("\r", "\n")):
             return format
     promised = _PROMISES.get(source.suffix)
     if promised == "plink" or source.suffix == ".ped":

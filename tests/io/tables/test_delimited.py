@@ -2,6 +2,7 @@ import bz2
 import csv
 import gzip
 import lzma
+import re
 import zipfile
 from io import BytesIO, StringIO
 
@@ -50,6 +51,8 @@ SAVED = {
     "quoted line break": CLEAN.replace("Yes", '"Yes\r\n"'),
     "title": "Survey of 2024\n\n" + CLEAN,
     "padded titles": "Survey,,\nExported,1 May,\n,,\n" + CLEAN,
+    "title with as many commas": "Survey, final, 2nd wave\n\n" + CLEAN,
+    "two indexes": re.sub(r"(?m)^(\d),", r"\1,\1,", indexed("Unnamed: 0.1,Unnamed: 0", 0)),
     "comments": "# made by a script, version 2\n" + CLEAN + "# end of data\n",
     "code fence": f"```csv\n{CLEAN}```\n",
     "empty rows below": CLEAN + ",,\n,,\n\n",
@@ -112,6 +115,8 @@ def test_one_column_keeps_its_commas_and_blanks():
         ("a,b,c\nx,y,z\nx,y\nx,y,z\n", "Line 3 has 2 cells but line 1 has 3"),
         ('a,b\n"two\nlines",y\nx,y,z\nx,y\n', "Line 4 has 3 cells"),
         ("a,b\nx,y,z\nx,w,z\n", "Line 2 has 3 cells"),
+        ("a,b\nx,y\nx,y,z,w,v\nx,q\n", "Line 3 has 5 cells but line 1 has 2"),
+        ("a,b\nx,y\nx,q\n\nq,r,s,t,u\n", "Line 5 has 5 cells but line 1 has 2"),
         ("a,b,c\nx,y,z\nx,y,z\nx", "Line 4 .* truncated"),
         ('a,b\nx,y\n"x,y\nx,z\n', "Line 3 opens a quote"),
         ('a,b\nx,y\n"x,y\n"x",z\n', "Line 3 opens a quote"),

@@ -63,6 +63,11 @@ def test_cells_of_every_type(tmp_path):
     assert rows_of(catclust.read(path)) == [["1", "TRUE", "N"], ["1", "FALSE", "N"], ["0.3", None, "S"]]
 
 
+def test_a_remark_beside_the_table_loses_no_row(tmp_path):
+    workbook(path := tmp_path / "book.xlsx", Data=[["a"], ["x"], ["y"], ["x", None, "check"], ["y"]])
+    assert column(catclust.read(path), "a") == ["x", "y", "x", "y"]
+
+
 def test_a_far_cell_is_refused_before_it_takes_all_memory(tmp_path):
     book = workbook(path := tmp_path / "book.xlsx", Data=[["a"], ["x"]])
     book["Data"]["XFD1048576"] = "stray"

@@ -34,9 +34,10 @@ _ALWAYS_LABELS = _words(
     "alleles?|locus|loci|hla|mlst|st|fips"
 )
 _CODE = _words(
-    "codes?|id|type|category|class|group|cluster|region|district|county|state|country|site|school|store|"
+    "codes?|id|type|category|class|group|cluster|site|school|store|"
     "branch|ward|batch|plate|icd|isco|naics|sic|occupation|phone|telephone|n[or]$"
 )
+_PLACE = _words("region|district|county|state|country|province|municipality")
 _QUANTITY = _words(
     "age|income|salary|wage|price|cost|amount|revenue|spend|spent|sales|balance|weight|height|length|size|"
     "score|total|count|years?|months|days|hours|minutes|seconds|duration|distance|population|percent|rate|"
@@ -122,7 +123,8 @@ def _kind_of_numbers(words: str, numbers: FloatArray, counts: IntArray, padded: 
         return Kind.CODES if "icd" in words.split() or words.endswith("code") else Kind.QUANTITY
     if measured:
         return Kind.QUANTITY
-    if padded or (len(words.split()) <= 3 and _CODE.search(words)) or _is_spiky(values, counts):
+    coded = _PLACE.search(words) or (len(words.split()) <= 3 and _CODE.search(words))
+    if padded or coded or _is_spiky(values, counts):
         return Kind.IDENTIFIER if (counts == 1).sum() > 0.9 * n_present else Kind.CODES
     return Kind.QUANTITY
 

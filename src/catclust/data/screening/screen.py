@@ -77,7 +77,7 @@ def _kind(draft: Draft, j: int) -> Kind:
     # Nearly all columns of a wide table: a few short labels, often repeated.
     if 1 < n_distinct <= FEW < draft.n_rows / 4 and vocabulary.lengths[values.entries].max() < 4:
         return Kind.LABELS
-    first = j == 0 or (j == 1 and sheet.id == 0 and not sheet.names[0])
+    first = j == 0 or (j == 1 and sheet.id == 0 and not names_rows(sheet.names[0]))
     return kind_of(draft.names[j], values, draft.reader.numbers(values), vocabulary, first)
 
 
@@ -88,7 +88,7 @@ def _take_id(draft: Draft, kinds: dict[int, Kind], candidates: set[int]) -> None
         draft.take_out(draft.id, "id", "names the rows")
     own = draft.sheet.id if draft.sheet.id in candidates & draft.free else None
     if draft.id is None:
-        counter = own is not None and not draft.sheet.names[own] and _counts_rows(draft, own)
+        counter = own is not None and not draft.sheet.alleles and _counts_rows(draft, own)
         others = candidates - {own}
         choices = [None if counter else own, draft.column_called_id(others)]
         choices += [_likeliest_identifier(draft, kinds, others), own]
@@ -100,7 +100,9 @@ def _take_id(draft: Draft, kinds: dict[int, Kind], candidates: set[int]) -> None
 
 
 def _counts_rows(draft: Draft, j: int) -> bool:
-    return all(map(str.isdecimal, draft.reader.vocabulary.lookup(draft.values(j).entries[:1000])))
+    """Whether column j is the numbers of a data frame's rows, which any real name should go before."""
+    numbers = all(map(str.isdecimal, draft.reader.vocabulary.lookup(draft.values(j).entries[:1000])))
+    return numbers and not draft.options.transpose and not names_rows(draft.names[j])
 
 
 def _likeliest_identifier(draft: Draft, kinds: dict[int, Kind], candidates: set[int]) -> int | None:

@@ -19,7 +19,8 @@ def read_arff(source: Source, encoding: str) -> Sheet:
     """Nominal attributes are categories whatever they look like; the others are screened."""
     stripped = ((number, line.decode().strip()) for number, line in text_lines(source, encoding))
     lines = ((number, line) for number, line in stripped if line and not line.startswith("%"))
-    names, nominal, defaults = [], set(), []
+    names: list[str] = []
+    nominal, defaults = set(), []
     for number, line in lines:
         if line.lower().startswith("@data"):
             break

@@ -30,24 +30,35 @@ def first_table_row(grid: Grid, known_names: Collection[str]) -> int:
 
 
 def _is_title(grid: Grid, row: int, later: list[int]) -> bool:
-    if not later:
+    indices, filled, texts = grid.cells.indices, grid.filled[row], grid.cells.row(row)
+    if not later or is_survey_header(texts, grid.cells.row(later[0])):
         return False
-    filled, width = grid.filled[row], grid.filled[later].max()
-    first_column = np.flatnonzero(grid.cells.indices[later].any(axis=0))[0]
-    texts = grid.cells.row(row)
+    width = grid.filled[later].max()
     if texts[0].startswith(("# ", "##", "```")) and filled != width:
         return True
-    lacks_only_index = filled == width - 1 and not texts[first_column]
-    if filled >= width or lacks_only_index or is_survey_header(texts, grid.cells.row(later[0])):
-        return False
+    if filled == width - 1 and not texts[np.flatnonzero(indices[later].any(axis=0))[0]]:
+        return False  # all that it lacks is a name for the index
+    fuller = next((other for other in later if grid.filled[other] > filled), None)
+    below = [other for other in later if fuller is not None and other >= fuller]
+    # A ragged row, or a remark beside the table, does not make titles of all rows above it.
+    reaching_further = np.count_nonzero(indices[below][:, indices[row] == 0].any(axis=1))
+    if fuller is None or reaching_further < max(2, len(below) / 2):
+        set_off = later[0] > row + 1 and later[1:2] == [later[0] + 1]
+        return set_off and _names_categories(grid.cells.take(later))
     if filled == 1:
         return True
     # "Exported on, 1 May": a few cells, set off by an empty row or by having fewer separators.
-    fuller = next(other for other in later if grid.filled[other] > filled)
     set_off = not grid.filled[row:fuller].all()
     short = grid.lengths is not None and grid.lengths[row] < grid.lengths[fuller] - 1
-    below = grid.cells.take([other for other in later if other >= fuller])
-    return bool(set_off or short or filled <= min(4, width / 2)) and _could_be_names(below)
+    return bool(set_off or short or filled <= min(4, width / 2)) and _could_be_names(grid.cells.take(below))
+
+
+def _names_categories(cells: Cells) -> bool:
+    """Whether the first row is distinct words that never recur, above several columns whose values do."""
+    first, below = cells.indices[0], cells.indices[1:]
+    n_repeating = sum(len(np.unique(column[column != 0])) < np.count_nonzero(column) for column in below.T)
+    words = first.all() and np.isnan(_numbers(cells.row(0))).all() and len(np.unique(first)) == len(first)
+    return bool(words and n_repeating > 1 and not (below == first).any())
 
 
 def _could_be_names(cells: Cells) -> bool:
@@ -101,7 +112,7 @@ def _describes_columns(cells: Cells, row: int) -> bool:
     indices = cells.indices[row:][_SAMPLE]
     texts = cells.lookup(indices[0])
     # Below names that each span several columns, any word will do.
-    spanning = np.count_nonzero((cells.indices[0, : len(texts)] == 0) & (indices[0] != 0)) > 1
+    spanning = int(np.count_nonzero((cells.indices[0, : len(texts)] == 0) & (indices[0] != 0))) > 1
     n_judged = n_units = 0
     strange: list[str] = []
     for text, column in zip(texts, indices.T, strict=True):

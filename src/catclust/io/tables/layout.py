@@ -1,6 +1,8 @@
 """From the rows of a file to named columns: titles, header, empty rows, notes and ragged rows."""
 
+import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from catclust.io.tables.rows import table_rows
 from catclust.io.tables.surveys import joined_names
 from catclust.runtime.errors import CatclustError
 
-_INDEX_NAMES = ("", "Unnamed: 0", "...1", "X", "row.names", "__index_level_0__")
+_INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+|row\.names|__index_level_\d__")
 
 
 def lay_out(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Schema | None) -> Sheet:
@@ -42,10 +44,13 @@ def lay_out(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Sche
             reason = f"the header takes {n_header} rows (the second has {example[:40]!r})"
             decisions.add(None, "header", f"{reason}; --header-rows sets how many")
     body = _body(cells, n_header, decisions)
+    indexed = _is_index(names, body)
+    n_index = len(list(takewhile(_INDEX_NAME.fullmatch, names))) if indexed else 0
     return Sheet(
         names,
         body,
-        id=0 if options.transpose or _is_index(names, body) else None,
+        left_out=dict.fromkeys(range(1, n_index), "a further index of a data frame"),
+        id=0 if options.transpose or indexed else None,
         separator=grid.separator,
         extra_header=tuple(dict.fromkeys(text for row in extra for text in row if text)),
     )
@@ -76,7 +81,7 @@ def _body(cells: Cells, n_header: int, decisions: Decisions) -> Cells:
     said = indices.any(axis=1)
     if not said.all() and indices.shape[1] > 1:
         first, name = indices[said, 0], cells.lookup(cells.indices[0, :1])[0]
-        least = 0 if name in _INDEX_NAMES or names_rows(name) else FEW
+        least = 0 if _INDEX_NAME.fullmatch(name) or names_rows(name) else FEW
         if first.all() and len(np.unique(first)) > max(least, 0.9 * len(first)):
             kept &= said
     if not kept.any():
@@ -86,11 +91,12 @@ def _body(cells: Cells, n_header: int, decisions: Decisions) -> Cells:
 
 def _is_index(names: Sequence[str], body: Cells) -> bool:
     """Whether the first column is the index of a data frame, which has no name or a made-up one."""
-    if names[0] not in _INDEX_NAMES or len(names) < 2:
+    if not (_INDEX_NAME.fullmatch(names[0]) or names[0] == "X") or len(names) < 2:
         return False
     column = body.indices[:, 0]
     texts = body.lookup(column[:1000])
     if names[0] == "X":  # what R calls it when it reads its own file back
         return len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]
     # Frames that were joined repeat their numbers.
-    return bool(column.all()) and (len(np.unique(column)) > len(column) / 2 or texts[:3] == ["0", "1", "2"])
+    distinct = len(np.unique(column)) > len(column) / 2
+    return bool(column.all()) and (distinct or texts[:3] == ["0", "1", "2"] or names[:2] == ["", ""])
