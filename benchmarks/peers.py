@@ -42,12 +42,19 @@ def kluster_fudge(codes: Any, n_clusters: int, n_jobs: int | None = None) -> Pee
     return PeerFit(model.labels, cost=float(model.cost_))
 
 
-def stepmix(codes: Any, n_clusters: int, n_init: int = 1, seed: int = 0) -> PeerFit:
+def stepmix(codes: Any, n_clusters: int, n_init: int = 1, seed: int = 0, max_iter: int = 1000) -> PeerFit:
     """StepMix's categorical model with its default stopping rule, leaving out missing cells."""
     from stepmix.stepmix import StepMix
 
     measurement = "categorical_nan" if np.isnan(codes).any() else "categorical"
-    model = StepMix(n_clusters, measurement=measurement, n_init=n_init, random_state=seed, progress_bar=0)
+    model = StepMix(
+        n_clusters,
+        measurement=measurement,
+        n_init=n_init,
+        max_iter=max_iter,
+        random_state=seed,
+        progress_bar=0,
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it warns when a start reaches its limit of steps
         model.fit(codes)
