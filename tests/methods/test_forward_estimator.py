@@ -38,7 +38,7 @@ def test_picks_are_at_the_peaks_and_give_the_same_clusters_in_any_order(contamin
 def test_picks_from_forward_search_choose_the_groups(contaminated):
     simulation, model = contaminated
     searches = catclust.forward_search(simulation.table)
-    np.testing.assert_array_equal(searches.min_dissimilarity, model.searches_.min_dissimilarity)
+    np.testing.assert_array_equal(searches.min_dissimilarity, model.searches_.min_dissimilarity[:500])
     picked = ForwardSearch(picks=[(search, 30) for search in searches.bunches["search"][:2]])
     assert picked.fit(simulation.table).n_clusters_ == 2
 
@@ -48,7 +48,7 @@ def test_picks_from_forward_search_choose_the_groups(contaminated):
     [
         ({"picks": [0, 10]}, "list of pairs"),
         ({"picks": []}, "list of pairs"),
-        ({"picks": [(500, 10)]}, "no search 500"),
+        ({"picks": [(550, 10)]}, "no search 550"),
         ({"picks": [(0, 2.5)]}, "whole number"),
         ({"picks": [(0, 999)]}, "no subset of 999"),
         ({"picks": [(0, 244), (1, 244)]}, "same rows"),
@@ -110,3 +110,9 @@ def test_votes_and_zoo():
         <= ForwardSearch().fit(catclust.read(shared_data("tables/zoo.csv"), ignore=["class"])).n_clusters_
         <= 7
     )
+
+
+@pytest.mark.parametrize("sizes", [(4, 3), (6, 6, 6), (10, 4), (200, 100, 10), (500, 300, 20)])
+def test_a_few_repeated_rows_are_groups(sizes):
+    truth = np.repeat(range(len(sizes)), sizes)
+    assert (ForwardSearch().fit_predict(np.tile(truth[:, None], 8)) == truth).all()

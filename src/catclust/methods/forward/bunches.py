@@ -78,7 +78,7 @@ def seeds_of(forest: Forest, max_seeds: int, max_overlap: float = 0.5) -> list[S
     log_sizes = np.log(sizes[[snapshot.step for snapshot in forest.snapshots]])
     taken, seeds = np.zeros(len(weights), dtype=bool), []
     for search, _, first, last, _ in zip(*find_bunches(forest), strict=True):
-        formed = min(max(sizes[first], _SETTLED), sizes[last])
+        formed = min(max(sizes[first], min(_SETTLED, sizes[-1] / 10)), sizes[last])
         target = formed ** (2 / 3) * sizes[last] ** (1 / 3)
         snapshot = forest.snapshots[int(np.argmin(np.abs(log_sizes - np.log(target))))]
         rows = forest.members(snapshot, search)

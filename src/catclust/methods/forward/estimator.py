@@ -49,8 +49,8 @@ class ForwardSearch(CategoricalClusterer):
     Attributes
     ----------
     searches_ : Searches or None
-        As from `forward_search`; None if all rows are alike. In a table with more than twice as many
-        distinct rows as starts, a tenth more searches follow, from the rows that the bunches fit worst.
+        As from `forward_search`; None if all rows are alike. Random starts are followed by a tenth as many
+        from the rows that the bunches fit worst, so that small groups get a bunch too.
     picks_ : list of pairs (search, m)
         Where each cluster was read, in the order of the clusters. As `picks`, they give the same clusters.
     evidence_ : pandas.DataFrame or None

@@ -33,7 +33,7 @@ class Snapshot(NamedTuple):
 
     step: int
     keys: IntArray  # (n_subsets,)
-    members: IntArray  # uint8 (n_subsets, n_patterns / 8): a bit for each pattern that is at all inside
+    members: IntArray  # uint8 (n_subsets, n_patterns / 8): the bits of `Space.mostly_inside`
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ def grow(space: Space, starts: IntArray, sizes: IntArray) -> Forest:
     rounds = _rounds(sizes, space.step_cost)
     with stage("Searching", len(rounds)) as advance:
         for first, last in rounds:
-            members = np.packbits(amounts > 0, axis=1)
+            members = np.packbits(space.mostly_inside(amounts), axis=1)
             amounts, keys, extremes = _run_round(space, amounts, sizes[first + 1 : last + 1])
             steps = np.tile(np.arange(first, last), len(keys))
             stretches.append(Nodes(keys[:, :-1].ravel(), keys[:, 1:].ravel(), steps, extremes.reshape(-1, 2)))

@@ -52,18 +52,16 @@ def _enough_seeds(forest: Forest, n_groups: int) -> list[Seed]:
 
 
 def with_rare_starts(forest: Forest, rng: np.random.Generator) -> Forest:
-    """If rows far outnumber starts, with a tenth more searches, from the rows that the bunches fit worst.
+    """With a tenth more searches, from the rows that the bunches fit worst.
 
     A random start seldom falls into a small group.
     """
     patterns, (n_starts, initial_size) = forest.space.patterns, forest.starts.shape
-    if len(patterns) <= 2 * n_starts:
-        return forest
     mixture = seed_mixture(patterns, seeds_of(forest, _PILOT_SEEDS))
     n_observed = np.count_nonzero(patterns.codes >= 0, axis=1)
     fits = class_log_likelihoods(patterns, mixture).max(axis=1) / np.maximum(n_observed, 1)
     order = np.argsort(fits, kind="stable")
-    enough = max(_RARE * patterns.total_weight, initial_size)
+    enough = max(_RARE * patterns.total_weight, smallest_group(patterns.total_weight), initial_size)
     misfits = order[: np.searchsorted(np.cumsum(patterns.weights[order]), enough) + 1]
     starts = misfits[random_starts(patterns.weights[misfits], -(-n_starts // 10), initial_size, rng)]
     return forest.joined(grow(forest.space, starts, forest.sizes))

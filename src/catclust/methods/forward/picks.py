@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from catclust.methods.forward.bunches import Seed, find_bunches
 from catclust.methods.forward.forest import Forest
-from catclust.methods.forward.reading import Grouping, from_seeds
+from catclust.methods.forward.reading import Grouping, seed_mixture, settle
 from catclust.methods.forward.replay import amounts_at, search_number, step_of
 from catclust.runtime.errors import CatclustError
 
@@ -30,13 +30,18 @@ def given_picks(forest: Forest, picks: Any) -> list[Seed]:
 
 
 def _seeds_at(forest: Forest, searches: list[int], steps: list[int]) -> list[Seed]:
-    amounts = amounts_at(forest, searches, steps)
-    return list(map(Seed, searches, steps, map(np.flatnonzero, amounts)))
+    members = forest.space.mostly_inside(amounts_at(forest, searches, steps))
+    return list(map(Seed, searches, steps, map(np.flatnonzero, members)))
 
 
 def from_picks(forest: Forest, picks: list[Seed]) -> Grouping:
-    """The classes that grow from `picks`, whatever their order."""
-    return from_seeds(forest.space.patterns, sorted(picks, key=lambda pick: (pick.search, pick.step)))
+    """The classes that grow from `picks`, whatever their order. If EM would empty some, it is left out."""
+    patterns, picks = forest.space.patterns, sorted(picks, key=lambda pick: (pick.search, pick.step))
+    start = seed_mixture(patterns, picks)
+    settled = settle(patterns, picks, start)
+    if settled.sizes.all():
+        return settled
+    return max(settled, settle(patterns, picks, start, 0), key=lambda rival: np.count_nonzero(rival.sizes))
 
 
 def reread(forest: Forest, grouping: Grouping) -> Grouping:

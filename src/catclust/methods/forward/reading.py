@@ -44,9 +44,9 @@ class Grouping(NamedTuple):
     score: float  # minus AIC3
 
 
-def settle(patterns: Patterns, seeds: list[Seed], start: Mixture) -> Grouping:
+def settle(patterns: Patterns, seeds: list[Seed], start: Mixture, max_iter: int = 30) -> Grouping:
     """Let EM settle the members of the classes."""
-    fit = run_em(patterns, start, smoothing=SMOOTHING, max_iter=30, tolerance=2e-4)
+    fit = run_em(patterns, start, smoothing=SMOOTHING, max_iter=max_iter, tolerance=2e-4)
     labels = posterior(patterns, fit.mixture)[0].argmax(axis=1)
     sizes = np.bincount(labels, patterns.weights, len(seeds))
     score = 2 * fit.log_likelihood - 3 * n_parameters(patterns.n_levels, len(seeds))

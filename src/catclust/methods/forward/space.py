@@ -8,7 +8,7 @@ import numpy as np
 
 from catclust.data.patterns import Patterns
 from catclust.methods.forward import kernels
-from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.jit import LANES
 from catclust.runtime.parallel import check_cancelled
 
@@ -58,6 +58,10 @@ class Space:
         counts, keys = np.zeros((len(amounts), self.patterns.n_cells + 2)), np.zeros(len(amounts), np.uint64)
         kernels.summarise(self.patterns.cells, amounts, counts, keys)
         return Subsets(amounts, counts, keys)
+
+    def mostly_inside(self, amounts: FloatArray) -> BoolArray:
+        """The patterns that stand for each subset: those at least half inside, and the one it has most of."""
+        return (amounts >= self.patterns.weights / 2) | (amounts == amounts.max(axis=1, keepdims=True))
 
     def advance(self, subsets: Subsets, next_sizes: IntArray) -> tuple[IntArray, FloatArray]:
         """Take `subsets`, in place, through `next_sizes`. A step costs O(n_patterns * n_columns).
