@@ -17,6 +17,7 @@ from catclust.tree.linkage import hamming_tree
 Cutter = Callable[[int, np.random.Generator], IntArray]
 Source = Callable[[Sample, int], Cutter]
 """Takes the sample and the largest k that will be asked for."""
+Sources = Callable[[Sample], Mapping[str, Source]]
 
 _MOST_DIMENSIONS = 40
 

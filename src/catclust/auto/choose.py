@@ -1,13 +1,13 @@
 """From a table to one answer. docs/methods/auto.md explains the steps and why each is there."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from catclust.auto.association import is_association_left
-from catclust.auto.candidates import Source, default_sources
+from catclust.auto.candidates import Sources, default_sources
 from catclust.auto.sample import Sample, classes_of, draw_sample, model_of
 from catclust.auto.trials import Partition, Trial, one_group, trials
 from catclust.data.patterns import Patterns
@@ -21,6 +21,7 @@ _AGREED = 0.9  # the agreement from which unlike candidates have found the same 
 _PROMISING = 0.75
 _DECISIVE = 7.0  # a gain, over all rows, that is a Bayes factor of about a thousand
 _ROWS_PER_PARAMETER = 10
+_CRISP = 0.95
 _EM_STEPS = 50
 
 
@@ -42,26 +43,35 @@ def find_groups(
     n_clusters: int | None,
     max_clusters: int,
     rng: np.random.Generator,
-    sources: Callable[[Sample], Mapping[str, Source]] = default_sources,
+    sources: Sources = default_sources,
 ) -> Answer:
     """Cluster into `n_clusters`, or if that is None into at most `max_clusters`."""
     if n_clusters == 1 or len(patterns) == 1 or patterns.n_levels.max() < 2:
-        return Answer(trimmed_fit(patterns, np.zeros(len(patterns), np.int64)), None, [])
+        answer = Answer(trimmed_fit(patterns, np.zeros(len(patterns), np.int64)), None, [])
+    else:
+        answer = _search(patterns, n_clusters, max_clusters, rng, sources)
+    n_found = answer.fit.rule.n_clusters
+    if n_clusters is None and n_found == max_clusters > 1:
+        answer.notes.append(f"No more than {max_clusters} groups were tried. Raise max_clusters to try more.")
+    if n_clusters is not None and n_found < n_clusters:
+        answer.notes.append(f"Only {n_found} of the {n_clusters} clusters asked for could be told apart.")
+    return answer
+
+
+def _search(
+    patterns: Patterns, n_clusters: int | None, max_clusters: int, rng: np.random.Generator, sources: Sources
+) -> Answer:
     sample = draw_sample(patterns, rng, n_clusters or 1)
-    notes = _sampling_notes(patterns, sample)
-    evidence = None
     if n_clusters is None:
         counts = range(2, min(max_clusters, len(sample.core)) + 1)
         tried = _while_improving(sample, trials(sample, sources(sample), counts, rng))
         choice, evidence = _choose_count(sample, tried, rng)
-        if choice.partition.n_groups == max_clusters > 1:
-            notes.append(f"No more than {max_clusters} groups were tried. Raise max_clusters to try more.")
         labels = choice.partition.group_labels
     else:
         # The smaller count is tried only for the class that its worst-fitting rows may start.
         counts = range(n_clusters if sample.is_wide else max(2, n_clusters - 1), n_clusters + 1)
         *_, trial = trials(sample, sources(sample), counts, rng)
-        choice = _choose_partition(sample, trial, rng)
+        choice, evidence = _choose_partition(sample, trial, rng), None
         labels = choice.partition.labels
     with stage("Scoring every row"):
         fit = trimmed_fit(
@@ -70,9 +80,7 @@ def find_groups(
             keep_groups=n_clusters is not None,
             max_iter=_EM_STEPS if choice.is_model else 0,
         )
-    if n_clusters is not None and fit.rule.n_clusters < n_clusters:
-        notes.append(f"Only {fit.rule.n_clusters} of the {n_clusters} groups asked for could be told apart.")
-    return Answer(fit, evidence, notes)
+    return Answer(fit, evidence, _sampling_notes(patterns, sample))
 
 
 def _while_improving(sample: Sample, coming: Iterator[Trial]) -> list[Trial]:
@@ -94,41 +102,50 @@ def _choose_count(
     sample: Sample, tried: list[Trial], rng: np.random.Generator
 ) -> tuple[_Choice, pd.DataFrame]:
     """Believe the likelihood where its model holds, and otherwise the consensus."""
-    fitting = min(tried, key=lambda trial: trial.aic3)
-    n_enough = _classes_that_suffice(sample, fitting.likeliest, rng)
-    if n_enough == 1 and max(trial.gain for trial in tried) * sample.patterns.total_weight > _DECISIVE:
-        n_enough = None  # in a small table with many levels, AIC3 and the test can both miss groups
-    # More groups than suffice would only be slices of them. With many rows per parameter AIC3 errs upwards.
-    is_dense = sample.patterns.total_weight >= _ROWS_PER_PARAMETER * n_parameters(sample.patterns.n_levels, 1)
-    most = n_enough or (max(2, fitting.likeliest.n_groups) if is_dense else np.inf)
+    patterns, fitting = sample.patterns, min(tried, key=lambda trial: trial.aic3)
+    # In a small table with many levels, AIC3 and the test can both miss groups.
+    is_blind = fitting is tried[0] and any(
+        trial.agreement >= _PROMISING and trial.gain * patterns.total_weight > _DECISIVE for trial in tried
+    )
+    model = None if is_blind else _sufficient_model(sample, fitting.likeliest, rng)
+    if model is not None:
+        most: float = model.rule.n_clusters  # more groups would only be slices of these
+    elif patterns.total_weight >= _ROWS_PER_PARAMETER * n_parameters(patterns.n_levels, 1):
+        most = max(2, fitting.likeliest.n_groups)  # with so many rows, AIC3 errs only upwards
+    else:
+        most = np.inf
     scores = [trial.score * (trial.consensus.n_groups <= most) for trial in tried]
     best = tried[int(np.argmax(scores))]
+    # Enough classes fit any table, by slicing groups; but slices overlap, and methods disagree about them.
+    holds = model is not None and (
+        fitting is best or fitting.agreement >= _AGREED or _is_crisp(patterns, model)
+    )
     # With a handful of columns classes overlap so much that no partition gains, yet the model may see them.
-    if not any(scores) or (n_enough is not None and (fitting.agreement >= _AGREED or fitting is best)):
+    if holds or not any(scores):
         return _Choice(fitting.likeliest, True), _evidence(tried, "AIC3", [-trial.aic3 for trial in tried])
     return _Choice(best.consensus, False), _evidence(tried, "consensus", scores)
 
 
 def _choose_partition(sample: Sample, trial: Trial, rng: np.random.Generator) -> _Choice:
     """With the number of clusters given: the likeliest classes if their model holds, else the consensus."""
-    likeliest = trial.likeliest
-    is_whole = likeliest.n_groups == len(trial.consensus.is_group)
-    if (
-        is_whole
-        and not sample.is_wide
-        and _classes_that_suffice(sample, likeliest, rng) == likeliest.n_groups
-    ):
-        return _Choice(likeliest, True)
+    model = None if sample.is_wide else _sufficient_model(sample, trial.likeliest, rng)
+    if model is not None and model.rule.n_clusters == len(trial.consensus.sizes):
+        return _Choice(trial.likeliest, True)
     return _Choice(trial.consensus, False)
 
 
-def _classes_that_suffice(sample: Sample, partition: Partition, rng: np.random.Generator) -> int | None:
-    """The number of groups if, outliers aside, they leave no association between columns; else None."""
+def _sufficient_model(sample: Sample, partition: Partition, rng: np.random.Generator) -> TrimmedFit | None:
+    """The model of these groups if, outliers aside, it leaves no association between columns."""
     fit = trimmed_fit(sample.patterns, partition.group_labels, max_iter=_EM_STEPS)
     inside = sample.patterns.take(fit.assignment.labels >= 0)
-    if is_association_left(inside, posterior(inside, fit.rule.mixture)[0], rng):
-        return None
-    return fit.rule.n_clusters
+    return None if is_association_left(inside, posterior(inside, fit.rule.mixture)[0], rng) else fit
+
+
+def _is_crisp(patterns: Patterns, model: TrimmedFit) -> bool:
+    """Whether the rows of every class are nearly sure to belong to it."""
+    nearest, weights = model.assignment.nearest, patterns.weights
+    sure = np.bincount(nearest, weights * model.assignment.probability)
+    return bool((sure >= _CRISP * np.bincount(nearest, weights)).all())
 
 
 def _evidence(tried: list[Trial], criterion: str, scores: list[float]) -> pd.DataFrame:
@@ -141,6 +158,7 @@ def _evidence(tried: list[Trial], criterion: str, scores: list[float]) -> pd.Dat
             "criterion": criterion,
             "agreement": [trial.agreement for trial in tried],
             "gain": [trial.gain for trial in tried],
+            "gap": [trial.gap for trial in tried],
             "aic3": [trial.aic3 for trial in tried],
             "candidate": [partition.source for partition in partitions],
         }

@@ -44,8 +44,8 @@ class AutoCluster(CategoricalClusterer):
         The score above which a row is an outlier.
     evidence_ : pandas.DataFrame or None
         For each `n_clusters` tried: the `score` that decided and its `criterion`; the candidates'
-        `agreement`; the `gain`, in nats per row, of their consensus; the `aic3` of the likeliest
-        model; and the `candidate` that the partition came from. None if there was nothing to choose.
+        `agreement`; the `gain` in nats per row and the narrowest `gap` of their consensus; the `aic3` of
+        the likeliest model; and the `candidate` that the partition came from. None if there was no choice.
 
     Examples
     --------

@@ -71,7 +71,11 @@ def real_groups(patterns: Patterns, counts: FloatArray, sizes: FloatArray) -> Bo
     excess = (matching - pairs / np.maximum(patterns.n_levels, 1)).sum(axis=1)
     likeness = excess / np.maximum(pairs.sum(axis=1), 1e-12)
     typical = np.average(likeness, weights=sizes)
-    is_scattered = (likeness < _SCATTERED_ORDER * typical) & (sizes < _SCATTERED_SHARE * sizes.sum())
-    is_real = (sizes >= smallest_group(sizes.sum())) & ~(is_scattered & (typical > 0))
+    # Any method picks rows that happen to be alike, by about three standard errors.
+    by_chance = 2 / np.sqrt(np.maximum(pairs.sum(axis=1), 1))
+    is_scattered = (likeness - by_chance < _SCATTERED_ORDER * typical) & (
+        sizes < _SCATTERED_SHARE * sizes.sum()
+    )
+    is_real = (sizes >= smallest_group(sizes.sum())) & ~(is_scattered & (typical > by_chance) & (sizes > 1))
     is_real[sizes.argmax()] = True
     return is_real

@@ -1,5 +1,6 @@
 """Trying each number of clusters: the candidates, their consensus, and the likeliest model."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -19,7 +20,10 @@ from catclust.runtime.parallel import run_tasks
 _POLISHING_STEPS = 2  # enough to settle the borders; more would drift to the likeliest partition
 _SETTLING_STEPS = 60
 _TOLERANCE = 2e-4
-_SLIGHT = 0.05
+_BACKING = 0.5
+_SLIGHT = 0.02
+_PRICE_OF_DOUBLING = 1.05  # twice as many groups must score this much better
+_GAP_POWER = 1 / 8  # enough to settle near ties; more would favour the coarsest split of nested groups
 _WORST_SHARE = 0.01
 
 
@@ -49,13 +53,15 @@ class Trial(NamedTuple):
     consensus: Partition
     agreement: float  # of `consensus` with the other candidates: their mean adjusted Rand index
     gain: float  # of the groups of `consensus`
+    gap: float  # between the two closest of them
     likeliest: Partition  # the classes of the likeliest latent class model
     aic3: float  # of that model
 
     @property
     def score(self) -> float:
-        """How good `consensus` is: informative, and reproduced by unlike methods."""
-        return max(self.agreement, 0.0) * max(self.gain, 0.0)
+        """How good `consensus` is: reproduced by unlike methods, informative, well apart and simple."""
+        price = _PRICE_OF_DOUBLING ** math.log2(self.consensus.n_groups)
+        return max(self.agreement, 0.0) * max(self.gain, 0.0) * self.gap**_GAP_POWER / price
 
 
 class _Candidate(NamedTuple):
@@ -93,7 +99,7 @@ def one_group(sample: Sample) -> Trial:
     patterns = sample.patterns
     whole = _partition("all rows", patterns, np.zeros(len(patterns), np.int64))
     fit = run_em(patterns, model_of(patterns, whole.labels), smoothing=SMOOTHING, max_iter=0)
-    return Trial(whole, 1.0, 0.0, whole, _aic3(patterns, fit))
+    return Trial(whole, 1.0, 0.0, 0.0, whole, _aic3(patterns, fit))
 
 
 def _candidate(sample: Sample, task: tuple[str, Cutter, int, int]) -> _Candidate:
@@ -135,26 +141,25 @@ def _partition(source: str, patterns: Patterns, labels: IntArray) -> Partition:
     return Partition(source, labels, real_groups(patterns, counts, sizes), counts, sizes)
 
 
-def _consensus(sample: Sample, partitions: list[Partition]) -> tuple[Partition, float, float]:
-    """The candidate that stands for all, how far the others agree with it, and its gain."""
+def _consensus(sample: Sample, partitions: list[Partition]) -> tuple[Partition, float, float, float]:
+    """The candidate that stands for all, how far the others agree with it, its gain and its gap."""
     patterns = sample.patterns
     similarities = np.zeros((len(partitions), len(partitions)))
     for i, j in combinations(range(len(partitions)), 2):
         first, second = partitions[i].labels, partitions[j].labels
         similarities[i, j] = similarities[j, i] = ari(first, second, sample_weight=patterns.weights)
     agreements = similarities.sum(axis=1) / (len(partitions) - 1) if partitions[1:] else np.ones(1)
-    gains = np.array([gain(patterns, p.counts[p.is_group], p.sizes[p.is_group]) for p in partitions])
-    if sample.is_wide:
-        # Distances over many columns have little noise, so gaps can be trusted over a vote.
-        support = np.sqrt([max(narrowest_gap(patterns, p.counts, p.sizes), 0) for p in partitions])
-    else:
-        support = agreements.clip(0)
+    groups = [(p.counts[p.is_group], p.sizes[p.is_group]) for p in partitions]
+    gains = np.array([gain(patterns, *each) for each in groups])
+    gaps = np.array([narrowest_gap(patterns, *each) for each in groups]).clip(0)
     n_clusters = np.array([len(partition.sizes) for partition in partitions])
     is_full = n_clusters == n_clusters.max()  # EM may have emptied a cluster
-    merits = np.where(is_full, support * gains.clip(1e-9), -1)
+    # A lone view, such as a knot of near-duplicates against all other rows, is outvoted whatever it gains.
+    is_backed = is_full & (agreements.clip(0) >= _BACKING * agreements[is_full].max().clip(0))
+    merits = np.where(is_backed, gains.clip(1e-9) * np.sqrt(gaps), -1)
     # Slight differences are chance, so the first candidate, the best on its own, wins them.
     chosen = int((merits >= (1 - _SLIGHT) * merits.max()).argmax())
-    return partitions[chosen], float(agreements[chosen]), float(gains[chosen])
+    return partitions[chosen], float(agreements[chosen]), float(gains[chosen]), float(gaps[chosen])
 
 
 def _aic3(patterns: Patterns, fit: MixtureFit) -> float:
