@@ -12,6 +12,7 @@ from catclust.io.csv_output import write_csv
 from catclust.io.model_file import save
 from catclust.io.output import atomic_folder
 from catclust.io.results import label_columns, write_profiles, write_summary
+from catclust.runtime.progress import note
 from catclust.tree.newick import newick
 
 LABELS, PROFILES, SUMMARY, MODEL = "labels.csv", "profiles.csv", "summary.json", "model.catclust"
@@ -40,14 +41,26 @@ def write_results(
     if table.reading.alignment is not None:
         (folder / ALIGNMENT).write_bytes(table.reading.alignment)
     if report:
-        from catclust.report import write_report
-
-        write_report(model, table, folder / REPORT, summary=summary, command=command)
+        _write_report(folder / REPORT, model, table, summary, command)
     names = (REPORT, LABELS, PROFILES, SUMMARY, MODEL, TREE, ALIGNMENT)
     files = [name for name in names if name == SUMMARY or (folder / name).exists()]
     with (folder / SUMMARY).open("wb") as stream:
         write_summary(stream, model, summary, command, files)
     return files
+
+
+def _write_report(path: Path, model: Any, table: CategoricalTable, summary: Summary, command: str) -> None:
+    """A picture that cannot be drawn must not cost the user the results of a long run."""
+    from catclust.report import write_report
+
+    try:
+        write_report(model, table, path, summary=summary, command=command)
+    except OSError:  # a full disk ends the run, as it does for any other file
+        raise
+    except Exception as error:
+        note(
+            f"{REPORT} could not be written ({type(error).__name__}: {error}). The other files are complete."
+        )
 
 
 def _earlier(folder: Path) -> list[str]:

@@ -18,18 +18,18 @@ from catclust.explain.wording import shortened
 from catclust.methods.forward.replay import replay
 from catclust.methods.forward.search import run_searches
 from catclust.methods.forward.searches import Searches
-from catclust.report.text import MOST_GROUPS
+from catclust.report.tables import MOST_GROUPS
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.checks import generator
-from catclust.views.bunches import Bunch, branches, main_bunches
+from catclust.views.bunches import Bunch, branches, main_bunches, n_persistent
+from catclust.views.profile_grid import before_value
 from catclust.views.selection import at_random, evenly, part_of, selection_words, some_columns, usable_rows
 
 _N_STARTS = 500  # as `ForwardSearch` has, so that picks can be passed to it
-_FEWEST_ROWS, _MOST_CHECKED_ROWS, _MOST_CHECKED_COLUMNS = 10, 1000, 1000
-_SEARCHED_COLUMNS = 5000  # about as many as a search keeps of a wider table
-_CHECK_WORK, _ENVELOPE_WORK = 6e7, 1.5e8  # steps times entries
+_FEWEST_ROWS, _MOST_CHECKED_ROWS, _MOST_CHECKED_COLUMNS = 10, 1000, 800
+_CHECK_WORK, _ENVELOPE_WORK = 3e7, 4e7  # steps times entries
 _MOST_ENTRIES, _MOST_STEPS, _MOST_PATTERNS = 2_000_000, 10_000, 25_000  # only exact searches have more
-_FEWEST_BUNCHES = 8
+_FEWEST_BUNCHES = 6
 _MOST_MOVES = 600_000
 _MOST_POINTS = 120_000
 _MOST_NAMED_CELLS = 10_000
@@ -59,7 +59,7 @@ class ForwardView:
         work = len(self.searches.sizes) * self.searches._forest.space.patterns.codes.size
         return int(np.clip(_ENVELOPE_WORK // work, 3, 20))
 
-    def data(self, held: IntArray) -> dict[str, Any]:
+    def data(self, held: IntArray, room: float) -> dict[str, Any]:
         """What forward.js draws, given the rows that the page holds."""
         searches = self.searches
         envelope = searches.envelopes(n_permutations=self.n_permutations)
@@ -68,7 +68,7 @@ class ForwardView:
         return {
             "sizes": searches.sizes,
             "branches": self._branches(),
-            "bunches": self._followed(),
+            "bunches": self._followed(room * _MOST_MOVES),
             "picks": self.picks,
             "envelope": {"sizes": envelope.index.to_numpy(), "values": _short(envelope.to_numpy().T)},
             "space": self._space(),
@@ -89,11 +89,28 @@ class ForwardView:
             lines.append(branch._asdict() | {"steps": steps, "values": values, "counts": counts})
         return lines
 
-    def _followed(self) -> list[dict[str, Any]]:
+    def _bunches(self) -> list[Bunch]:
+        """Those of the picks, the most persistent ones, and the first of each group that has one."""
+        searches = self.searches
+        n_leading = max(_FEWEST_BUNCHES, len(self.picks), n_persistent(searches))
+        limit = min(MOST_GROUPS, max(n_leading, 3 * self.n_clusters))
+        found = main_bunches(searches, self.picks[:MOST_GROUPS], self.labels, limit)
+        firsts = {bunch.group: bunch for bunch in reversed(found) if bunch.group >= 0}
+        found = found[:n_leading] + [bunch for bunch in found[n_leading:] if bunch in firsts.values()]
+        if self.picks or self.n_clusters == 1:
+            return found
+        # Without picks, a group's first bunch opens at the group's size, where its peak should be.
+        shares = np.bincount(self.labels[searches.rows] + 1)[1:] / len(searches.rows)
+        sizes = searches.sizes[np.abs(searches.sizes - shares[:, None] * searches.sizes[-1]).argmin(axis=1)]
+        return [
+            bunch._replace(size=int(sizes[bunch.group])) if bunch in firsts.values() else bunch
+            for bunch in found
+        ]
+
+    def _followed(self, most_moves: float) -> list[dict[str, Any]]:
         """The bunches whose subsets can be looked at, each with its changes of amounts step by step."""
         searches, forest = self.searches, self.searches._forest
-        limit = min(MOST_GROUPS, max(_FEWEST_BUNCHES, self.n_clusters + 2))
-        bunches: list[Bunch] = main_bunches(searches, self.picks[:MOST_GROUPS], self.labels, limit)
+        bunches = self._bunches()
         before, moves = np.zeros((len(bunches), len(forest.space.patterns))), []
         for subsets in replay(forest, [bunch.search for bunch in bunches], range(len(searches.sizes))):
             moved = np.flatnonzero(subsets.amounts != before)
@@ -102,11 +119,11 @@ class ForwardView:
         steps = np.repeat(np.arange(len(moves)), [len(moved) for moved, _ in moves])
         places, amounts = map(np.concatenate, zip(*moves, strict=True))
         owners, patterns = np.divmod(places, before.shape[1])
-        n_affordable = max(1, np.count_nonzero(np.cumsum(np.bincount(owners)) <= _MOST_MOVES))
+        n_affordable = max(1, np.count_nonzero(np.cumsum(np.bincount(owners)) <= most_moves))
         return [
             bunch._asdict()
             | {
-                "curve": _short(searches.min_dissimilarity[bunch.search]),
+                "curve": searches.min_dissimilarity[bunch.search],
                 "ends": np.cumsum(np.bincount(steps[owners == number], minlength=len(moves))),
                 "moved": patterns[owners == number],
                 "amounts": amounts[owners == number],
@@ -130,7 +147,7 @@ class ForwardView:
             "overall": patterns.margins[named].round(4),
             "named": named,
             "places": places,
-            "columns": [shortened(rows.table.columns[column], 120) for column in columns.tolist()],
+            "columns": [before_value(rows.table.columns[column], 120) for column in columns.tolist()],
             "levels": [shortened(label_text(rows.levels.vocabulary[entry])) for entry in entries.tolist()],
         }
 
@@ -146,14 +163,15 @@ def forward_view(model: Any, table: CategoricalTable) -> ForwardView | None:
     if len(usable) < _FEWEST_ROWS:
         return None
     n_steps = len(usable) if table.weights is None else max(len(usable), min(table.weights.sum(), 1e4))
-    work = n_steps * len(usable) * min(table.n_columns, _SEARCHED_COLUMNS)
-    if len(usable) > _MOST_CHECKED_ROWS or work > _CHECK_WORK:
+    work = n_steps * len(usable) * table.n_columns
+    if len(usable) > _MOST_CHECKED_ROWS or table.n_columns > _MOST_CHECKED_COLUMNS or work > _CHECK_WORK:
         columns = some_columns(table, _MOST_CHECKED_COLUMNS)
         rows = at_random(usable, min(_MOST_CHECKED_ROWS, int(math.sqrt(_CHECK_WORK / len(columns)))))
         part, selection = part_of(table, rows, columns), selection_words(table, len(rows), len(columns))
         if part.weights is not None:  # a step takes in one unit of weight
             part.weights = part.weights / part.weights.mean()
             selection = f"{selection or 'all rows'}, with weights scaled to average 1"
+        selection = selection or "the columns that vary"
     distinct = distinct_rows(part)
     if len(distinct.patterns) < 3:
         return None

@@ -1,5 +1,6 @@
 """The rows that the page holds, and what it says about each."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,18 +13,22 @@ from catclust.explain.wording import shortened
 from catclust.methods.assignment import Assignment, Status
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.views.colours import colouring
+from catclust.views.row_map import RowMap
 from catclust.views.selection import at_random, evenly
 
 _MOST_ROWS, _MOST_OUTLIERS, _MOST_BORDERLINE = 35_000, 5000, 3000
 _MOST_TEXT = 2_500_000  # bytes of ids and known labels, which may not compress at all
-LONGEST_TEXT = 200
+_LONGEST_TEXT = 200
 
 
-def held_rows(model: Any, table: CategoricalTable, summary: Summary, needed: list[IntArray]) -> IntArray:
-    """All rows; or the most unusual ones, the `needed` ones, borderline ones and others, as room allows."""
+def held_rows(
+    model: Any, table: CategoricalTable, summary: Summary, needed: list[IntArray], room: float
+) -> IntArray:
+    """All rows; or the most unusual ones, the `needed` ones, borderline ones and others, as `room` allows."""
     some = evenly(table.n_rows, 1000)
     texts = id_texts(table.ids, some) + ([] if summary.truth is None else id_texts(summary.truth, some))
     limit = min(_MOST_ROWS, _MOST_TEXT * len(some) // (1 + len("".join(texts).encode(errors="replace"))))
+    limit = math.ceil(room * limit)
     if table.n_rows <= limit:
         return np.arange(table.n_rows)
     status = model._assignment.status
@@ -41,7 +46,7 @@ def held_rows(model: Any, table: CategoricalTable, summary: Summary, needed: lis
 def id_texts(ids: Any, rows: IntArray) -> list[str]:
     """The names of some rows."""
     by_position: Sequence[Any] = ids.iloc if hasattr(ids, "iloc") else ids
-    return [shortened(label_text(by_position[row]), LONGEST_TEXT) for row in rows.tolist()]
+    return [shortened(label_text(by_position[row]), _LONGEST_TEXT) for row in rows.tolist()]
 
 
 def row_data(model: Any, table: CategoricalTable, summary: Summary, held: IntArray) -> dict[str, Any]:
@@ -61,6 +66,18 @@ def row_data(model: Any, table: CategoricalTable, summary: Summary, held: IntArr
         "score": _rounded(assignment.outlier_score),
         "reason": summary.reasons[held],
         "known": known,
+    }
+
+
+def map_data(row_map: RowMap, held: IntArray) -> dict[str, Any]:
+    """The points whose rows the page holds, and the point of each of its rows; -1 if it has none."""
+    kept = np.isin(row_map.rows, held)
+    new_numbers = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+    return {
+        "points": row_map.points[:, kept].round(4),
+        "rows": np.searchsorted(held, row_map.rows[kept]),
+        "counts": row_map.counts[kept],
+        "rowPoints": new_numbers[row_map.row_points[held]],
     }
 
 

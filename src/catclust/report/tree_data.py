@@ -9,14 +9,14 @@ from scipy.optimize import linear_sum_assignment
 
 from catclust.data.table import CategoricalTable
 from catclust.explain.summary import Summary
-from catclust.explain.wording import Wording
+from catclust.explain.wording import Wording, percent
 from catclust.methods.ensemble.base import EnsembleClusterer
 from catclust.methods.hierarchical import HierarchicalClustering
-from catclust.methods.tree_base import TreeClusterer, most_clusters, recut
+from catclust.methods.tree_base import most_clusters, recut
 from catclust.report.row_data import id_texts
-from catclust.report.text import MOST_GROUPS
-from catclust.runtime.arrays import IntArray
-from catclust.views.colours import cross_counts
+from catclust.report.tables import MOST_GROUPS
+from catclust.runtime.arrays import Array, BoolArray, IntArray
+from catclust.views.colours import colouring, cross_counts
 from catclust.views.selection import at_random, part_of, selection_words, some_columns, usable_rows
 from catclust.views.trees import Outline, height_name, ordered_dissimilarity, outline, tree_of
 
@@ -34,6 +34,7 @@ class TreeView:
     rows: IntArray  # the table's row for each of the grower's
     labels: IntArray  # the report's group for each of them
     table: CategoricalTable
+    truth: Array | None
     n_clusters: int
     is_check: bool
     selection: str  # see `selection_words`
@@ -72,6 +73,7 @@ class TreeView:
             "heightName": height_name(self.grower),
             "names": id_texts(self.table.ids, self.rows[firsts]),
             "sizes": sizes,
+            "known": self._known(),
             "groups": self._by_group(top.row_tips, top.n_tips),
             "rows": np.searchsorted(held, self.rows[shown]),
             "tips": top.row_tips[shown],
@@ -79,12 +81,24 @@ class TreeView:
             "heat": heat,
         }
 
+    def _known(self) -> list[str] | None:
+        """The commonest known label of each tip, with its share unless all rows have it."""
+        if self.truth is None:
+            return None
+        top, known = self.outline, colouring(self.truth[self.rows], len(self.rows), as_groups=False)
+        counts = cross_counts(top.row_tips, top.n_tips, known.codes, known.n_classes)
+        names, shares = id_texts(known.names, counts.argmax(axis=1)), counts.max(axis=1) / counts.sum(axis=1)
+        return [
+            f"{percent(share)} {name}" if share < 1 else name
+            for name, share in zip(names, shares, strict=True)
+        ]
+
     def _by_group(self, parts: IntArray, n_parts: int) -> IntArray:
         """The rows of each part in each of the largest groups, and last in none of them."""
         n_groups = min(self.n_clusters, MOST_GROUPS)
         return cross_counts(parts, n_parts, np.where(self.labels < n_groups, self.labels, -1), n_groups)
 
-    def _cut(self, count: int, shown: Any) -> dict[str, Any]:
+    def _cut(self, count: int, shown: BoolArray) -> dict[str, Any]:
         """A branch gets the colour of the group that it matches, or else one that no group has."""
         branches, top = recut(self.grower, count), self.outline
         groups = self._by_group(branches, count)
@@ -104,7 +118,7 @@ class TreeView:
 def tree_view(model: Any, table: CategoricalTable, summary: Summary) -> TreeView | None:
     """None if the rows are too alike to make a tree."""
     grower, rows, selection = model, np.arange(table.n_rows), ""
-    if not isinstance(model, TreeClusterer):
+    if not hasattr(model, "_fitted_tree"):  # a model file does not keep it either
         rows = at_random(usable_rows(table), _MOST_CHECKED_ROWS)
         columns = some_columns(table, _MOST_CHECKED_COLUMNS)
         # Ward's tree shows groups among noisy answers; distances between sequences are worth reading.
@@ -114,5 +128,12 @@ def tree_view(model: Any, table: CategoricalTable, summary: Summary) -> TreeView
     if most_clusters(grower) < 2:
         return None
     return TreeView(
-        grower, rows, model.labels_[rows], table, summary.n_clusters, grower is not model, selection
+        grower,
+        rows,
+        model.labels_[rows],
+        table,
+        summary.truth,
+        summary.n_clusters,
+        grower is not model,
+        selection,
     )

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -16,19 +17,21 @@ from catclust.data.table import CategoricalTable, as_table
 from catclust.explain.summary import Summary, summarise
 from catclust.explain.wording import counted, percent, shortened
 from catclust.io.output import PathName, atomic_file
-from catclust.io.strict_json import plain
-from catclust.report import text
+from catclust.report import tables
 from catclust.report.forward_data import forward_view
-from catclust.report.row_data import held_rows, row_data
+from catclust.report.row_data import held_rows, map_data, row_data
 from catclust.report.tree_data import tree_view
-from catclust.runtime.errors import CatclustError
+from catclust.runtime.arrays import IntArray
 from catclust.runtime.parallel import workers
 from catclust.runtime.version import __version__
-from catclust.views.colours import NEUTRAL, NO_GROUP, PALETTE, colour
+from catclust.views.colours import BAND, NEUTRAL, NO_GROUP, PALETTE, colour
 from catclust.views.evidence import evidence_of
+from catclust.views.profile_grid import before_value
 from catclust.views.row_map import map_rows
 
 _SCRIPTS = ("dom", "chart", "table", "evidence", "map", "rows", "tree", "replay", "subset", "forward", "main")
+_MOST_BYTES = 10_000_000
+_ROOMS = (1, 1 / 4, 1 / 16)  # the first fits, unless text and weights hardly compress
 
 
 def write_report(
@@ -61,68 +64,82 @@ def write_report(
     """
     method_name(model)  # refuses what is no estimator of ours
     check_is_fitted(model)
-    if not hasattr(model, "labels_"):
-        raise CatclustError("A model loaded from a file holds no rows to report on. Fit it to the table.")
     with atomic_file(path) as stream, workers(model.n_jobs):
         table = as_table(table)
         summary = summary or summarise(model, table, truth=table.reading.aside.get(TRUTH))
-        page = _page(model, as_table(table, missing=model.missing), summary, command)
-        stream.write(page.encode(errors="replace"))
+        content = _Content(model, as_table(table, missing=model.missing), summary, command)
+        for room in _ROOMS:
+            page = content.page(room)
+            if len(page) < _MOST_BYTES:
+                break
+        stream.write(page)
 
 
-def _page(model: Any, table: CategoricalTable, summary: Summary, command: str | None) -> str:
-    evidence, row_map = evidence_of(model), map_rows(table, model.labels_)
-    forward, tree = forward_view(model, table), tree_view(model, table, summary)
-    needed = [
-        row_map.rows,
-        *([tree.rows] if tree and tree.is_check else []),
-        *([forward.rows] if forward else []),
-    ]
-    held = held_rows(model, table, summary, needed)
-    on_map = np.isin(row_map.rows, held)
-    data = {
-        "palette": {"groups": PALETTE, "none": NO_GROUP, "neutral": NEUTRAL},
-        "nClusters": summary.n_clusters,
-        "rows": row_data(model, table, summary, held),
-        "evidence": evidence and plain(evidence._asdict()),
-        "map": {
-            "points": row_map.points[:, on_map].round(4),
-            "rows": np.searchsorted(held, row_map.rows[on_map]),
-            "counts": row_map.counts[on_map],
-            "rowPoints": np.append(np.where(on_map, np.cumsum(on_map) - 1, -1), -1)[row_map.row_points[held]],
-        },
-        "forward": forward and forward.data(held),
-        "tree": tree and tree.data(held),
-    }
-    folder = files("catclust.report") / "page"
+class _Content:
+    """The views of one fit."""
+
+    def __init__(self, model: Any, table: CategoricalTable, summary: Summary, command: str | None) -> None:
+        self.model, self.table, self.summary, self.command = model, table, summary, command
+        self.evidence, self.row_map = evidence_of(model), map_rows(table, model.labels_)
+        self.forward, self.tree = forward_view(model, table), tree_view(model, table, summary)
+
+    def page(self, room: float) -> bytes:
+        """The page, with this share of the usual limits on its rows and on the searches that it follows."""
+        model, table, summary, forward = self.model, self.table, self.summary, self.forward
+        plotted = [self.row_map.rows]
+        plotted += [self.tree.rows] if self.tree and self.tree.is_check else []
+        plotted += [forward.rows] if forward else []
+        held = held_rows(model, table, summary, plotted, room)
+        page = _template().render(
+            summary=summary,
+            method=method_name(model),
+            version=__version__,
+            command=self.command or tables.python_call(model),
+            profiles=tables.profile_tables(table, model.labels_, summary),
+            known=tables.known_table(model.nearest_, summary),
+            columns=tables.column_lines(table),
+            most_groups=tables.MOST_GROUPS,
+            evidence=self.evidence,
+            map_selection=self.row_map.selection,
+            forward=forward,
+            tree=self.tree,
+            n_held=len(held),
+            holds_searched=forward and np.isin(forward.rows, held).all(),
+            style=_part("style.css"),
+            script="\n".join(_part(f"{name}.js") for name in _SCRIPTS),
+            data=_packed(self._data(held, room)),
+        )
+        return page.encode(errors="replace")
+
+    def _data(self, held: IntArray, room: float) -> dict[str, Any]:
+        """What the scripts draw. They know a row by its position in `held`."""
+        return {
+            "palette": {"groups": PALETTE, "none": NO_GROUP, "neutral": NEUTRAL, "band": BAND},
+            "nClusters": self.summary.n_clusters,
+            "rows": row_data(self.model, self.table, self.summary, held),
+            "evidence": self.evidence and self.evidence._asdict(),
+            "map": map_data(self.row_map, held),
+            "forward": self.forward and self.forward.data(held, room),
+            "tree": self.tree and self.tree.data(held),
+        }
+
+
+def _part(name: str) -> str:
+    return (files("catclust.report") / "page" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
+        loader=jinja2.FunctionLoader(_part),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"percent": percent, "counted": counted, "short": shortened, "colour": colour}
-    environment.filters["number"] = "{:,}".format
-    return environment.get_template("report.html").render(
-        summary=summary,
-        method=method_name(model),
-        version=__version__,
-        command=command,
-        python=text.python_call(model),
-        profiles=text.profile_tables(table, model.labels_, summary),
-        known=text.known_table(model.nearest_, summary),
-        columns=text.column_lines(table),
-        most_groups=text.MOST_GROUPS,
-        evidence=evidence,
-        map_selection=row_map.selection,
-        forward=forward,
-        tree=tree,
-        n_held=len(held),
-        style=(folder / "style.css").read_text(encoding="utf-8"),
-        script="\n".join((folder / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS),
-        data=_packed(data),
-    )
+    environment.filters |= {"percent": percent, "counted": counted, "number": "{:,}".format}
+    environment.filters |= {"short": shortened, "before_value": before_value, "colour": colour}
+    return environment.get_template("report.html")
 
 
 def _packed(data: dict[str, Any]) -> str:

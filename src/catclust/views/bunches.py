@@ -8,8 +8,10 @@ import numpy as np
 from catclust.methods.forward.replay import amounts_at, step_of
 from catclust.methods.forward.searches import Searches
 from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.views.colours import PALETTE
 
 _LEAST_PURITY = 0.6
+_LEAST_PERSISTENCE = 0.5
 
 
 class Branch(NamedTuple):
@@ -66,6 +68,12 @@ def main_bunches(
         Bunch(search, size, int(np.count_nonzero(leaders[:, step] == leaders[search, step])), group)
         for (search, size), step, group in zip(chosen, steps, groups, strict=True)
     ]
+
+
+def n_persistent(searches: Searches) -> int:
+    """The bunches that stand out. All searches end in the first, so the second sets the standard."""
+    persistence = searches.bunches["persistence"].to_numpy()[: len(PALETTE)]
+    return int(np.count_nonzero(persistence >= _LEAST_PERSISTENCE * persistence[:2].min()))
 
 
 def _commonest(codes: IntArray) -> int:

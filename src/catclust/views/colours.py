@@ -17,6 +17,7 @@ PALETTE = (
 
 NO_GROUP = "#111111"
 NEUTRAL = "#9AA3AD"
+BAND = "#D9CFBD"  # of what a table without groups would give
 
 
 def colour(group: int) -> str:

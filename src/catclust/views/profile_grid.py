@@ -8,7 +8,7 @@ import pandas as pd
 from catclust.data.levels import label_text
 from catclust.data.table import CategoricalTable
 from catclust.explain.contrasts import contrasts
-from catclust.explain.wording import Wording
+from catclust.explain.wording import Wording, shortened
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.views.selection import part_of
 
@@ -27,6 +27,11 @@ class ProfileGrid(NamedTuple):
         return ProfileGrid(answers, self.inside[lines], self.overall[lines], self.marked[lines])
 
 
+def before_value(column: str, length: int) -> str:
+    """A column's name as it stands before one of its values: "age:", but "Do you agree?"."""
+    return shortened(column, length) + ("" if column.endswith(("?", ":")) else ":")
+
+
 def every_answer(table: CategoricalTable, codes: IntArray, n_groups: int, columns: IntArray) -> ProfileGrid:
     """All levels of `columns`, in the table's order. Code -1 is in no group."""
     part = table if len(columns) == table.n_columns else part_of(table, None, columns)
@@ -43,13 +48,17 @@ def telling_answers(
 ) -> ProfileGrid:
     """Each group's `top` answers in turn, given the frame of `catclust.profiles`.
 
-    A group has one answer from a column at most. An answer that an earlier group has is passed over.
+    A group has one answer from a column at most. An answer that an earlier group has is passed over, and
+    so is the other answer of a column with two, which would say the same.
     """
     chosen: dict[tuple[str, str], int] = {}
+    n_levels = dict(zip(table.columns, table.levels.counts.tolist(), strict=True))
     for group, (_, lines) in enumerate(ranked.groupby("cluster", sort=False)):
         lines = lines[lines["distinction"] > 0].head(10 * top).drop_duplicates("column")
         answers = zip(lines["column"], map(label_text, lines["level"]), strict=True)
-        chosen |= dict.fromkeys([answer for answer in answers if answer not in chosen][:top], group)
+        spent = {column for column, _ in chosen if n_levels[column] == 2}
+        fresh = [answer for answer in answers if answer not in chosen and answer[0] not in spent]
+        chosen |= dict.fromkeys(fresh[:top], group)
     names = {column for column, _ in chosen} or set(table.columns[:top])
     grid = every_answer(table, codes, n_groups, np.flatnonzero([name in names for name in table.columns]))
     if not chosen:  # nothing tells the groups apart, or there is only one

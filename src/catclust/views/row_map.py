@@ -12,7 +12,7 @@ from catclust.views.selection import of_every_class, part_of, selection_words, s
 
 N_AXES = 4
 _MOST_INDICATORS = 1000  # beyond this, the distances between rows are the cheaper way
-_MOST_ROWS, _MOST_WIDE_ROWS, _MOST_COLUMNS = 5000, 1500, 5000
+_MOST_ROWS, _MOST_WIDE_ROWS, _MOST_COLUMNS = 5000, 1000, 5000
 
 
 class RowMap(NamedTuple):
@@ -28,7 +28,8 @@ class RowMap(NamedTuple):
 def map_rows(table: CategoricalTable, codes: IntArray) -> RowMap:
     """Place the rows, or a sample that holds some of each class of `codes`."""
     is_wide = len(table.levels.entries) > _MOST_INDICATORS
-    rows = of_every_class(usable_rows(table), codes, _MOST_WIDE_ROWS if is_wide else _MOST_ROWS)
+    usable = usable_rows(table)
+    rows = of_every_class(usable, codes, _MOST_WIDE_ROWS if is_wide else _MOST_ROWS)
     columns = some_columns(table, _MOST_COLUMNS)
     distinct = distinct_rows(part_of(table, rows, columns))
     points = np.zeros((N_AXES, len(distinct.patterns)))
@@ -42,6 +43,8 @@ def map_rows(table: CategoricalTable, codes: IntArray) -> RowMap:
     row_points = np.full(table.n_rows, -1)
     row_points[rows[placed]] = positions.ravel()
     words = selection_words(table, len(rows), len(columns))
+    if len(rows) < len(usable):
+        words += ", with some rows of every group"
     return RowMap(
         points[:, pairs[:, 0]], rows[placed[firsts]], np.bincount(positions.ravel()), row_points, words
     )

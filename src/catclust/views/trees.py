@@ -90,7 +90,7 @@ def outline(tree: Tree, max_tips: int, keys: FloatArray | IntArray) -> Outline:
     starts = [0] * (2 * n - 1)
     for node, (first, second) in zip(range(2 * n - 2, -1, -1), reversed(pairs), strict=False):
         starts[first], starts[second] = starts[node], starts[node] + n_leaves[first]
-    urgency = ((tree.heights - floors) * np.sqrt(sizes)).tolist()
+    urgency = ((tree.heights - floors) * sizes).tolist()
     for node, (first, second) in enumerate(pairs, n):  # rounding must not open a child before its parent
         urgency[node] = max(urgency[node], urgency[first], urgency[second])
     opened = n + np.sort(np.argsort(urgency[n:], kind="stable")[max(0, n - max_tips) :])
@@ -101,19 +101,29 @@ def outline(tree: Tree, max_tips: int, keys: FloatArray | IntArray) -> Outline:
 
     nodes, numbers = np.append(tips, opened), np.empty(2 * n - 1, np.int64)
     numbers[nodes] = np.arange(len(nodes))
-    positions = list(map(float, range(len(tips))))
-    for first, second in numbers[children].tolist():
-        positions.append((positions[first] + positions[second]) / 2)
+    positions = _positions(numbers[children], tree.heights[nodes])
     row_ranks = np.append(ranks[:n], -1)[tree.row_leaves]
     row_tips = np.searchsorted(ranks[tips], row_ranks, side="right") - 1
     return Outline(
         numbers[children],
         tree.heights[nodes],
-        np.array(positions),
+        positions,
         np.array(floors)[tips],
         row_tips,
         row_ranks,
     )
+
+
+def _positions(children: IntArray, heights: FloatArray) -> FloatArray:
+    """A node stands midway between its outermost children. Merges at one height count as one node."""
+    forks = [(float(tip), float(tip)) for tip in range(len(children) + 1)]
+    for node, pair in enumerate(children.tolist(), len(forks)):
+        first, second = (
+            forks[child] if np.isclose(heights[child], heights[node]) else (sum(forks[child]) / 2,) * 2
+            for child in pair
+        )
+        forks.append((first[0], second[1]))
+    return np.mean(forks, axis=1)
 
 
 def ordered_dissimilarity(model: Any, row_ranks: IntArray, max_rows: int) -> tuple[IntArray, FloatArray]:

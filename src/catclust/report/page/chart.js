@@ -59,7 +59,7 @@ class Chart {
     this.x = scale(domain, [this.left, this.right], options);
     const y = this.bottom;
     this.still.append(svg("line", { class: "axis", x1: this.left, x2: this.right, y1: y, y2: y }));
-    for (const value of options.bare ? [] : this.x.ticks(options.spacing ?? 70)) {
+    for (const value of options.bare ? [] : this.x.ticks(options.spacing ?? 56)) {
       const x = this.x(value);
       this.still.append(svg("line", { class: "axis", x1: x, x2: x, y1: y, y2: y + 4 }));
       this.text(x, y + 17, tickText(value), { "text-anchor": "middle" });
@@ -67,12 +67,15 @@ class Chart {
     this.text((this.left + this.right) / 2, this.height - 6, title, { "text-anchor": "middle" });
   }
 
-  yAxis(domain, title, options = {}) {
-    this.y = scale(domain, [this.bottom, this.top], options);
-    for (const value of options.bare ? [] : this.y.ticks(42)) {
+  /** It makes room for its numbers, so it comes before `xAxis`. */
+  yAxis(domain, title, { bare = false, format = tickText } = {}) {
+    this.y = scale(domain, [this.bottom, this.top]);
+    const ticks = bare ? [] : this.y.ticks(40);
+    this.left = Math.max(this.left, ...ticks.map((value) => 26 + 7 * format(value).length));
+    for (const value of ticks) {
       const y = this.y(value);
       this.stroke([[this.left, y], [this.right, y]], "#edf0f3", 1);
-      this.text(this.left - 7, y + 4, (options.format ?? tickText)(value), { "text-anchor": "end" });
+      this.text(this.left - 7, y + 4, format(value), { "text-anchor": "end" });
     }
     const middle = (this.top + this.bottom) / 2;
     this.text(0, 0, title, { "text-anchor": "middle", transform: `translate(11 ${middle}) rotate(-90)` });

@@ -6,11 +6,10 @@ function showEvidence(report) {
   const chart = new Chart("evidence-chart", `${name}. ${counts.map((_, i) => describe(i)).join("; ")}`, draw);
 
   function draw() {
-    const left = 34 + 7 * Math.max(3, ...extent(scores).map((score) => tickText(Math.round(score)).length));
-    chart.begin((width) => clamp(width * 0.9, 240, 380), { left, top: 24 });
+    chart.begin((width) => clamp(width * 0.9, 240, 380), { top: 24 });
     const [fewest, most] = extent(counts);
-    chart.xAxis([fewest - 0.5, most + 0.5], "Number of groups", { whole: true, spacing: 24 });
     chart.yAxis(padded(extent(scores)), name);
+    chart.xAxis([fewest - 0.5, most + 0.5], "Number of groups", { whole: true, spacing: 24 });
     const points = counts.map((count, i) => [chart.x(count), chart.y(scores[i])]);
     chart.stroke(points, report.palette.neutral, 1.5);
     points.forEach(([x, y], i) => {

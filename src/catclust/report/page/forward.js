@@ -5,7 +5,8 @@ class ForwardState {
   hidden = new Set();
 
   constructor({ sizes, bunches }) {
-    Object.assign(this, { sizes, bunch: bunches[0], zoom: [sizes[0], sizes.at(-1)], log: sizes.at(-1) > 600 });
+    Object.assign(this, { sizes, bunch: bunches[0], zoom: [sizes[0], sizes.at(-1)] });
+    this.log = sizes.at(-1) > 2000; // or small groups would be lost at the left edge
     this.step = this.stepAt(this.bunch.size);
   }
 
@@ -70,12 +71,12 @@ function showForward(report) {
   }
 
   function draw() {
-    chart.begin((available) => clamp(available * 0.38, 280, 420));
-    view.sizeAxis(chart);
+    chart.begin((available) => clamp(available * 0.38, 280, 420), { top: 18 });
     chart.yAxis(valueRange(), "Dissimilarity of the nearest row outside");
+    view.sizeAxis(chart);
     chart.clip();
     const [low, , high] = envelope.values.map((values) => values.map((value, i) => [chart.x(envelope.sizes[i]), chart.y(value)]));
-    chart.fill([...low, ...high.reverse()], "#d9cfbd", 0.5);
+    chart.fill([...low, ...high.reverse()], report.palette.band, 0.5);
     chart.stroke(low, "#c4b79f", 0.7);
     chart.stroke(high, "#c4b79f", 0.7);
     for (const branch of visible().reverse()) {
@@ -145,7 +146,7 @@ function showForward(report) {
   }
 
   const buttons = bunches.map((bunch) => {
-    const title = `${counted(bunch.n_starts, "search", "searches")} at m = ${number(bunch.size)}`;
+    const title = `A bunch of ${counted(bunch.n_starts, "search", "searches")}`;
     return html("button", { title, onclick: () => follow(bunch, bunch.size) }, dot(colour(bunch)), bunchName(bunch));
   });
   byId("bunches").append(...buttons);

@@ -31,7 +31,7 @@ function showMap(report) {
     chart.begin((width) => clamp(width * 0.62, 280, 440), { left: 20, right: 1, top: 1, bottom: 24 });
     // Both axes have one scale, so that distances on the map mean the same in every direction.
     const [sides, spans] = [[chart.right - chart.left, chart.bottom - chart.top], [extent(across), extent(up)]];
-    const perPixel = Math.max(...spans.map(([low, high], i) => (high - low) / (sides[i] - 50)), 1e-9);
+    const perPixel = Math.max(...spans.map(([low, high], i) => (high - low) / (sides[i] - 70)), 1e-9);
     const domains = spans.map(([low, high], i) => [-1, 1].map((sign) => (low + high + sign * perPixel * sides[i]) / 2));
     chart.xAxis(domains[0], `Principal component ${axes[0] + 1}`, { bare: true });
     chart.yAxis(domains[1], `Principal component ${axes[1] + 1}`, { bare: true });
@@ -58,7 +58,7 @@ function showMap(report) {
       for (const lean of [-3.5, 3.5]) chart.stroke([[x - 3.5, y - lean], [x + 3.5, y + lean]], colour(-1), 1.6);
     }
     const codes = [...members.keys()].filter((code) => code >= 0).sort((a, b) => a - b).slice(0, MOST_LEGEND_ENTRIES);
-    if (codes.length > 1 && colourMenu.value !== "known") writeNumbers(codes, members);
+    if (codes.length > 1 && colourMenu.value !== "known") writeNumbers(codes, members, colour);
     const entries = codes.map((code) => [dot(colour(code)), name(code)]);
     if (colourMenu.value === "group" && report.rows.status.includes("borderline")) entries.push(["○ Borderline"]);
     if (members.has(-1)) entries.push([`✕ ${name(-1)}`]);
@@ -68,17 +68,19 @@ function showMap(report) {
   }
 
   /** Each class's number at its median, for readers who cannot rely on colour; moved up if that is taken. */
-  function writeNumbers(codes, members) {
+  function writeNumbers(codes, members, colour) {
     const taken = [];
     for (const code of codes) {
       const median = (axis) => {
         const values = members.get(code).map((i) => pixels[i][axis]).sort((a, b) => a - b);
         return values[values.length >> 1];
       };
-      let [x, y] = [median(0), median(1) + (members.get(code).length < 30 ? -11 : 5)];
-      while (taken.some(([u, v]) => Math.abs(u - x) < 14 && Math.abs(v - y) < 14)) y -= 14;
+      let [x, y] = [median(0), median(1) + (members.get(code).length < 60 ? -20 : 0)];
+      while (taken.some(([u, v]) => Math.hypot(u - x, v - y) < 21)) y -= 4;
       taken.push([x, y]);
-      chart.text(x, y, code, { class: "label", "text-anchor": "middle", style: "font-size: 15px" });
+      chart.disc(x, y, 10, colour(code));
+      chart.disc(x, y, 8.5, "#fff");
+      chart.text(x, y + 4.3, code, { class: "label", "text-anchor": "middle", style: "stroke: none" });
     }
   }
 

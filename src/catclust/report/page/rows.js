@@ -14,9 +14,8 @@ function showRows(report) {
   const table = new RowTable("rows-table", report, columns.filter(Boolean), 12);
 
   const urgency = (row) => ["outlier", "borderline", "member", "empty"].indexOf(status[row]);
-  const flaggedFirst = range(id.length).sort(
-    (a, b) => urgency(a) - urgency(b) || (score && status[a] === "outlier" ? score[b] - score[a] : 0),
-  );
+  const doubt = (row) => ({ outlier: score?.[row], borderline: -probability?.[row] })[status[row]] || 0;
+  const flaggedFirst = range(id.length).sort((a, b) => urgency(a) - urgency(b) || doubt(b) - doubt(a));
   const texts = id.map((name, row) => `${name}\n${report.knownLabel(row)}\n${reason[row]}`.toLowerCase());
   const [search, statuses, groups] = ["rows-search", "rows-status", "rows-group"].map(byId);
   for (const group of range(report.nClusters)) groups.append(html("option", { value: group }, `group ${group}`));

@@ -45,8 +45,8 @@ function showSubset(report, view) {
 
   function drawLines() {
     lines.begin(height);
-    view.sizeAxis(lines);
     lines.yAxis([0, 1.04 * extent(course.values.flat())[1] || 1], "Dissimilarity from the subset");
+    view.sizeAxis(lines);
     const alpha = clamp(50 / course.rows.length, 0.3, 0.8);
     course.rows.forEach((row, line) => {
       const group = groupOf(row);
@@ -62,8 +62,8 @@ function showSubset(report, view) {
 
   function drawEntries() {
     entries.begin(height, { left: 24 });
-    view.sizeAxis(entries);
     entries.yAxis([0, course.rows.length], "Rows, in order of entry", { bare: true });
+    view.sizeAxis(entries);
     entries.clip();
     const stays = course.inside.map(sum);
     const order = range(stays.length).sort((a, b) => stays[b] - stays[a] || groupOf(course.rows[a]) - groupOf(course.rows[b]));
@@ -84,8 +84,8 @@ function showSubset(report, view) {
     const excess = space.named.map((_, i) => replay.share(i) - space.overall[i] || 0);
     const top = range(excess.length).sort((a, b) => excess[b] - excess[a]).slice(0, N_LEVELS);
     levels.begin((width) => 0.75 * height(width), { right: 22 });
-    view.sizeAxis(levels);
     levels.yAxis([0, 1], "Share of the subset", { format: (share) => `${Math.round(100 * share)}%` });
+    view.sizeAxis(levels);
     let lowest = -Infinity;
     const ends = top.map((i) => levels.y(course.shares.at(-1)[i] || 0));
     for (const rank of range(top.length).sort((a, b) => ends[a] - ends[b])) {
@@ -98,7 +98,7 @@ function showSubset(report, view) {
         "tr",
         {},
         html("td", { class: "short" }, dot(LEVEL_SHADES[rank]), "ABCDE"[rank]),
-        html("td", {}, html("span", {}, space.columns[space.places[i]]), " ", html("b", {}, space.levels[i])),
+        html("td", {}, space.columns[space.places[i]], " ", html("b", {}, space.levels[i])),
         ...[replay.share(i), space.overall[i]].map((share) => html("td", { class: "number" }, percent(share))),
       );
     const titles = heading(["Line"], ["Column and value"], ["Subset", "number"], ["All", "number"]);

@@ -69,7 +69,8 @@ class RowTable {
     const [first, total] = [page * this.pageSize, this.rows.length];
     this.page = page;
     this.shown = this.rows.slice(first, first + this.pageSize);
-    const cells = (row) => this.columns.map(({ cell, kind = "" }) => html("td", { class: kind }, ...[cell(row)].flat()));
+    const cells = (row) =>
+      this.columns.map(({ title, cell, kind = "" }) => html("td", { class: kind, "data-title": title }, ...[cell(row)].flat()));
     this.body.replaceChildren(...this.shown.map((row) => html("tr", {}, ...cells(row))));
     const last = first + this.shown.length;
     this.count.textContent = total ? `${number(first + 1)} to ${number(last)} of ${counted(total, "row")}` : "No rows";

@@ -1,10 +1,12 @@
 // The tree, its cuts, and the ensemble's heat map.
 
 function showTree(report) {
-  const { children, heights, positions, names, sizes, groups, cuts, rows, tips } = report.tree;
+  const { children, heights, positions, names, sizes, known, groups, cuts, rows, tips } = report.tree;
   const slider = byId("tree-k");
   const chart = new Chart("tree-chart", "Tree of the rows; the table beside it lists its branches", draw);
-  const tipName = (tip) => (sizes[tip] > 1 ? counted(sizes[tip], "row") : names[tip]);
+  const rowName = (name) => (/^[0-9]+$/.test(name) ? `row ${name}` : name);
+  const tipName = (tip) =>
+    (sizes[tip] > 1 ? counted(sizes[tip], "row") : rowName(names[tip])) + (known ? ` · ${known[tip]}` : "");
   const pitch = clamp(560 / names.length, 10, 20);
 
   function cut() {
@@ -73,7 +75,7 @@ function showTree(report) {
 
   chart.onPoint(
     (x, y) => withinReach(names.map((_, tip) => Math.abs(chart.y(tip) - y))),
-    (tip) => `Row ${names[tip]}${sizes[tip] > 1 ? ` and ${number(sizes[tip] - 1)} more` : ""}`,
+    (tip) => `Row ${names[tip]}${sizes[tip] > 1 ? ` and ${number(sizes[tip] - 1)} more` : ""}\n${known?.[tip] ?? ""}`.trim(),
   );
   slider.value = argMin(cuts.map(({ k }) => Math.abs(k - report.nClusters)));
   slider.oninput = cut;

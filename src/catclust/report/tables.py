@@ -57,7 +57,7 @@ def known_table(nearest: IntArray, summary: Summary) -> KnownTable | None:
     """None without known labels. Labels are in the order of the groups that hold most of them."""
     if summary.truth is None:
         return None
-    known = colouring(summary.truth, summary.n_rows, as_groups=False)
+    known = colouring(summary.truth, len(nearest), as_groups=False)
     counts = cross_counts(known.codes, known.n_classes, nearest, summary.n_clusters)[:, :-1]
     shown = np.argsort(-counts.sum(axis=1), kind="stable")[:_MOST_CLASSES]
     shown = shown[np.argsort(counts[shown].argmax(axis=1), kind="stable")].tolist()

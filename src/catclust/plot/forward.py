@@ -1,0 +1,123 @@
+"""The forward plot of all searches (Cerioli, Riani and Atkinson 2006, Figures 1 to 3 and 5)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from catclust.explain.wording import counted
+from catclust.methods.forward.picks import given_picks
+from catclust.methods.forward.searches import Searches
+from catclust.plot.search import searches_of, size_axis, zoomed_steps
+from catclust.plot.style import INK, axes, classes_of, key, legend
+from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import whole_number
+from catclust.runtime.errors import CatclustError
+from catclust.views.bunches import Branch, branches, main_bunches, n_persistent
+from catclust.views.colours import BAND, NEUTRAL, NO_GROUP, colour
+
+
+def trajectories(
+    source: Any,
+    *,
+    labels: Any = None,
+    picks: Any = None,
+    envelopes: Any = False,
+    zoom: tuple[int, int] | None = None,
+    n_bunches: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The least dissimilarity outside the subset, d_min(m), for all starts. A peak ends a group.
+
+    A line is as thick as the number of searches that run along it.
+
+    Parameters
+    ----------
+    source : fitted ForwardSearch, or what `catclust.forward_search` returns
+    labels : sequence of shape (n_rows,), optional
+        A bunch gets the colour of most rows of its subset. By default, a model's groups.
+    picks : list of pairs (search, m), optional
+        Steps to mark with a ring. By default, those at which a model read its groups.
+    envelopes : bool or pandas.DataFrame
+        True shades the range without groups. A frame from `Searches.envelopes` is shaded between its first
+        and last quantile.
+    zoom : pair of subset sizes, optional
+    n_bunches : int, optional
+        How many of the most persistent bunches are coloured. By default, those of `picks`, or else all that
+        are at least half as persistent as the second.
+    ax : matplotlib.axes.Axes, optional
+    """
+    searches = searches_of(source)
+    steps, sizes = zoomed_steps(searches, zoom), searches.sizes
+    picks = getattr(source, "picks_", []) if picks is None else picks
+    if len(picks):
+        given_picks(searches._forest, picks)  # refuses steps that the searches lack
+    picks = [(int(search), int(size)) for search, size in picks]
+    limit = (
+        (len(picks) or n_persistent(searches)) if n_bunches is None else whole_number("n_bunches", n_bunches)
+    )
+    is_labelled = labels is not None or source is not searches
+    classes = classes_of(source, labels, searches._rows.table.n_rows)
+    bunches = main_bunches(searches, picks, classes.codes if is_labelled else None, limit)
+    band = _band(searches, envelopes)
+
+    ax = axes(ax)
+    colours, entries = {}, []
+    for bunch in bunches:
+        name, colours[bunch.search] = f"Search {bunch.search}", colour(bunch.group)
+        if is_labelled:
+            colours[bunch.search] = INK if bunch.group < 0 else classes.colours[bunch.group]
+            name = "Mixed" if bunch.group < 0 else classes.names[bunch.group]
+        entries.append(
+            (key(colours[bunch.search], linewidth=2), f"{name} ({counted(bunch.n_starts, 'start')})")
+        )
+    found = branches(searches)
+    main = [branch for branch in found if branch.search in colours]
+    minor = [branch for branch in found if branch.search not in colours]
+    if minor:
+        ax.add_collection(_lines(searches, minor, [NEUTRAL] * len(minor), alpha=0.5, zorder=2))
+    ax.add_collection(_lines(searches, main[::-1], [colours[b.search] for b in main[::-1]], zorder=3))
+    for search, size in picks:
+        value = searches.min_dissimilarity[search, np.abs(sizes - size).argmin()]
+        ax.plot(size, value, "o", color=NO_GROUP, markerfacecolor="none", markersize=7, zorder=4)
+    if picks:
+        entries.append((key(NO_GROUP, marker="o", markerfacecolor="none", linestyle=""), "Read off here"))
+    values = [searches.min_dissimilarity[:, steps].ravel()]
+    if band is not None:
+        shade = ax.fill_between(
+            band.index, band.iloc[:, 0], band.iloc[:, -1], color=BAND, alpha=0.6, zorder=1
+        )
+        entries.append((shade, "Without groups"))
+        values.append(band.loc[sizes[steps[0]] : sizes[steps[-1]]].to_numpy().ravel())
+    low, high = np.concatenate(values).min(), np.concatenate(values).max()
+    margin = 0.05 * (high - low or 1.0)
+    ax.set(ylim=(low - margin, high + margin), ylabel="Least dissimilarity outside the subset")
+    size_axis(ax, sizes[steps])
+    legend(ax, entries)
+    return ax
+
+
+def _band(searches: Searches, envelopes: Any) -> pd.DataFrame | None:
+    if isinstance(envelopes, pd.DataFrame):
+        return envelopes
+    if not isinstance(envelopes, bool | np.bool_):
+        raise CatclustError("envelopes must be True, False, or the frame that Searches.envelopes gives.")
+    return searches.envelopes() if envelopes else None
+
+
+def _lines(searches: Searches, drawn: list[Branch], colours: list[str], **style: Any) -> LineCollection:
+    """A line for each stretch of a branch along which the number of searches stays the same."""
+    stretches: list[FloatArray] = []
+    counts, stretch_colours = [], []
+    for branch, shade in zip(drawn, colours, strict=True):
+        points = np.column_stack([searches.sizes[: len(branch.values)], branch.values])
+        starts: IntArray = np.flatnonzero(np.diff(branch.counts, prepend=0))
+        stretches += [points[a : b + 1] for a, b in zip(starts, [*starts[1:], len(points)], strict=True)]
+        counts += branch.counts[starts].tolist()
+        stretch_colours += [shade] * len(starts)
+    widths = 0.3 + 2.6 * np.sqrt(np.array(counts) / searches.n_starts)
+    return LineCollection(
+        stretches, linewidths=widths, colors=stretch_colours, capstyle="round", joinstyle="round", **style
+    )
