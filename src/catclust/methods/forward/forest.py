@@ -116,8 +116,6 @@ def _run_round(
     cost = space.step_cost * len(next_sizes)
     per_task = LANES * max(1, int(min(_TASK_COST / cost, 1e5 / space.patterns.n_cells)))
     tasks = [(amounts[first : first + per_task], next_sizes) for first in range(0, len(amounts), per_task)]
-    if len(tasks) == 1:
-        return _advance(space, tasks[0])
     grown, keys, extremes = zip(*run_tasks(_advance, space, tasks, portable=True), strict=True)
     return np.concatenate(grown), np.concatenate(keys), np.concatenate(extremes)
 
