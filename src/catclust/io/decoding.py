@@ -126,7 +126,7 @@ def _decoded(decoder: codecs.IncrementalDecoder, block: bytes, encoding: str, n_
 
 
 def _sample_unless_utf8(source: Source) -> bytes | None:
-    """Distinct lines with other than ASCII in them, from where the file stops being UTF-8."""
+    """Distinct cells with other than ASCII in them, from where the file stops being UTF-8."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     seen_utf8 = False
     for block in source.blocks():
@@ -136,13 +136,11 @@ def _sample_unless_utf8(source: Source) -> bytes | None:
             decoder.decode(block)
             seen_utf8 = True
         except UnicodeDecodeError:
-            text = block.decode(errors="replace")
-            n_bad = text.count("\ufffd")
-            n_good = len(text) - len(text.encode("ascii", errors="ignore")) - n_bad
-            if b"\0" in block or seen_utf8 or n_good >= n_bad:
+            fields = [field for field in re.findall(rb"[^,;\t\r\n]+", block) if not field.isascii()]
+            n_valid = sum("\ufffd" not in field.decode(errors="replace") for field in fields[:1000])
+            if b"\0" in block or seen_utf8 or n_valid >= len(fields[:1000]) / 2:
                 return None  # binary, or UTF-8 with a flaw: reading it will name the line
-            fields = dict.fromkeys(re.findall(rb"[^,;\t\r\n]+", block[: 1 << 20]) + block.splitlines()[-1:])
-            return b"\n".join(field for field in fields if not field.isascii())[: 1 << 16] or block
+            return b"\n".join(list(dict.fromkeys(fields))[:2000])
     return None
 
 

@@ -84,6 +84,11 @@ def test_which_spellings_are_one_label(values, levels):
     assert read(csv_of(x=values.split() * 3)).levels[0] == tuple(levels.split())
 
 
+def test_spellings_hide_neither_a_constant_nor_an_id():
+    table = read("id,a,b\n1.0,Yes,x\n20.0,YES,y\n")
+    assert (table.ids, table.columns) == (["1", "20"], ("b",))
+
+
 def test_case_can_be_given():
     assert read("x\nYes\nyes\nNo\n", case="keep").levels[0] == ("No", "Yes", "yes")
     assert len(read("x\nAA\naa\nBB\n", case="merge").levels[0]) == 2

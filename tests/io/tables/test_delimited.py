@@ -85,6 +85,7 @@ def test_however_saved_a_file_reads_as_the_clean_one(content):
         ("cp1250", ["Łódź", "Kraków", "Gdańsk", "średnie wykształcenie"]),
         ("cp1251", ["Москва", "Новосибирск", "не знаю", "согласен"]),
         ("cp932", ["はい", "いいえ", "わからない", "東京都"]),
+        ("gb18030", ["非常同意", "不同意", "没有意见", "我不知道这个问题"]),
         ("cp1252", ["Don’t know", "café", "5 €", "Größe"]),
     ],
 )

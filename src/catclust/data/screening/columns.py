@@ -42,8 +42,11 @@ class ColumnReader:
         self._used = np.zeros(len(self.vocabulary.texts))
 
     def texts(self, values: Values) -> list[str]:
-        """Each row's text, just as it stands."""
-        return np.array(self.vocabulary.lookup(values.entries), dtype=object)[values.cells].tolist()
+        """Each row's text as it stands, unless all are whole numbers that were saved as 1.0, 2.0, ..."""
+        texts = self.vocabulary.lookup(values.entries)
+        if all(not text or (text.endswith(".0") and text[:-2].isdecimal()) for text in texts):
+            texts = [text[:-2] for text in texts]
+        return np.array(texts, dtype=object)[values.cells].tolist()
 
     def labels(self, name: str, values: Values, case: str | None) -> Labels:
         """Merge the spellings of each label. The one most common in the whole table names it."""

@@ -79,7 +79,7 @@ def kind_of(name: str, values: Values, numbers: FloatArray, vocabulary: Vocabula
     if len(entries) < 2:
         return Kind.CONSTANT if len(entries) else Kind.EMPTY
     words = name_words(name)
-    if _names_labels(words) and _whole(numbers):
+    if _names_labels(words) and (_whole(numbers) or (vocabulary.with_comma[entries] % 1 == 0).all()):
         return Kind.CODES if len(entries) > FEW else Kind.LABELS
     if counts[vocabulary.dates[entries]].sum() >= 0.8 * n_present:
         return Kind.DATE

@@ -74,6 +74,11 @@ def _kind(draft: Draft, j: int) -> Kind:
     n_distinct = np.count_nonzero(values.present)
     if sheet.alleles or (n_distinct > 1 and j in sheet.categorical):
         return Kind.LABELS
+    if (
+        1 < n_distinct <= FEW
+        and len(draft.reader.labels(draft.names[j], values, draft.options.case).labels) == 1
+    ):
+        return Kind.CONSTANT
     # Nearly all columns of a wide table: a few short labels, often repeated.
     if 1 < n_distinct <= FEW < draft.n_rows / 4 and vocabulary.lengths[values.entries].max() < 4:
         return Kind.LABELS
