@@ -7,6 +7,7 @@ from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 from catclust.runtime.errors import CatclustError, import_extra
@@ -204,9 +205,7 @@ def catclust_task(call: Parcel, is_tuple: bool, *parts: Parcel) -> Parcel:
 def _version_probe() -> Callable[[], str | None]:
     def version() -> str | None:  # a local function travels as code, so it runs where catclust is absent
         try:
-            import catclust
-
-            return catclust.__version__
+            return import_module("catclust").__version__
         except (ImportError, AttributeError):
             return None
 
