@@ -33,9 +33,8 @@ def draw_branches(ax: Axes, top: Outline, classes: Colouring, place: Place) -> N
     heights, positions = top.heights, top.positions
     lines, line_colours = [], []
     for node, pair in enumerate(top.children, top.n_tips):
-        across = np.linspace(
-            *positions[pair], 2 + int(120 * np.ptp(positions[pair]) / top.n_tips)
-        )  # may bend
+        first, last = positions[pair]
+        across = np.linspace(first, last, 2 + int(120 * (last - first) / top.n_tips))  # an arc, in a circle
         lines.append(place(np.full(len(across), heights[node]), across))
         lines += [place(heights[[node, child]], positions[[child, child]]) for child in pair]
         line_colours += [colours[node], *(colours[child] for child in pair)]

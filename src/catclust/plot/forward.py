@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from catclust.explain.wording import counted
 from catclust.methods.forward.picks import given_picks
 from catclust.methods.forward.searches import Searches
 from catclust.plot.search import searches_of, size_axis, zoomed_steps
@@ -64,15 +63,14 @@ def trajectories(
     band = _band(searches, envelopes)
 
     ax = axes(ax)
-    colours, entries = {}, []
+    colours: dict[int, str] = {}
+    entries: list[tuple[Any, str]] = []
     for bunch in bunches:
         name, colours[bunch.search] = f"Search {bunch.search}", colour(bunch.group)
         if is_labelled:
             colours[bunch.search] = INK if bunch.group < 0 else classes.colours[bunch.group]
             name = "Mixed" if bunch.group < 0 else classes.names[bunch.group]
-        entries.append(
-            (key(colours[bunch.search], linewidth=2), f"{name} ({counted(bunch.n_starts, 'start')})")
-        )
+        entries.append((key(colours[bunch.search], linewidth=2), name))
     found = branches(searches)
     main = [branch for branch in found if branch.search in colours]
     minor = [branch for branch in found if branch.search not in colours]
@@ -95,6 +93,8 @@ def trajectories(
     margin = 0.05 * (high - low or 1.0)
     ax.set(ylim=(low - margin, high + margin), ylabel="Least dissimilarity outside the subset")
     size_axis(ax, sizes[steps])
+    if zoom is None:  # the last rows' rise would be cut off by the edge
+        ax.set_xlim(right=1.015 * ax.get_xlim()[1])
     legend(ax, entries)
     return ax
 

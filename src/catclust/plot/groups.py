@@ -97,7 +97,7 @@ def profiles(
     is_marked = bars == grid.marked[:, None]
     colours = to_rgba_array([*classes.colours[:-1], NEUTRAL])[bars]
     colours[..., 3] = np.where(is_marked, 1, 0.45)
-    places = {"y": lines.ravel(), "left": bars.ravel(), "height": 0.66}
+    places: dict[str, Any] = {"y": lines.ravel(), "left": bars.ravel(), "height": 0.66}
     ax.barh(width=0.55, color="#F1F3F6", **places)
     ax.barh(width=0.55 * np.nan_to_num(shares).ravel(), color=colours.reshape(-1, 4), **places)
     for (line, bar), share in np.ndenumerate(shares):

@@ -21,6 +21,7 @@ INK = "#55606E"
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Properties of every text that may hold the user's: "$x^$" is not a formula."""
 
+_PLAIN = "#8494A7"
 _MOST_LEGEND_ENTRIES = 24
 
 
@@ -97,5 +98,5 @@ def classes_of(source: Any, labels: Any, n_rows: int) -> Colouring:
     """Colours by `labels`, or else by the groups of `source`; one plain colour if it has none."""
     labels = getattr(source, "labels_", None) if labels is None else labels
     if labels is None:
-        return Colouring(np.zeros(n_rows, np.int64), ["Rows", ""], [INK, INK])
+        return Colouring(np.zeros(n_rows, np.int64), ["Rows", ""], [_PLAIN, _PLAIN])
     return colouring(labels, n_rows)

@@ -119,7 +119,7 @@ class ForwardView:
         steps = np.repeat(np.arange(len(moves)), [len(moved) for moved, _ in moves])
         places, amounts = map(np.concatenate, zip(*moves, strict=True))
         owners, patterns = np.divmod(places, before.shape[1])
-        n_affordable = max(1, np.count_nonzero(np.cumsum(np.bincount(owners)) <= most_moves))
+        n_affordable = max(1, int(np.count_nonzero(np.cumsum(np.bincount(owners)) <= most_moves)))
         return [
             bunch._asdict()
             | {

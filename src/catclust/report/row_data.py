@@ -10,6 +10,7 @@ from catclust.data.levels import label_text
 from catclust.data.table import CategoricalTable
 from catclust.explain.summary import Summary
 from catclust.explain.wording import shortened
+from catclust.io.strict_json import plain
 from catclust.methods.assignment import Assignment, Status
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.views.colours import colouring
@@ -82,4 +83,4 @@ def map_data(row_map: RowMap, held: IntArray) -> dict[str, Any]:
 
 
 def _rounded(values: FloatArray | None) -> Any:
-    return None if values is None else np.where(np.isfinite(values), values.round(3).astype(object), None)
+    return None if values is None else plain(values.round(3))
