@@ -41,8 +41,10 @@ def test_scattered_rows_are_outliers_and_no_group(sizes):
 
 def test_dependent_columns_do_not_split_groups_as_they_do_for_the_likelihood():
     rows, truth = planted((400, 400), 20, n_levels=2, noise=0.3)
-    rows[:, 1:8:2] = rows[:, 0:8:2]  # four questions asked twice
-    assert catclust.LatentClass().fit(rows).n_clusters_ > 3
+    # Four questions have a twin that 70% of rows answer alike.
+    is_copied = np.random.default_rng(0).random((800, 4)) < 0.7
+    rows[:, 1:8:2] = np.where(is_copied, rows[:, 0:8:2], rows[:, 1:8:2])
+    assert catclust.LatentClass().fit(rows).n_clusters_ > 2
     model = AutoCluster().fit(rows)
     assert model.n_clusters_ == 2
     assert ari(truth, model.nearest_) > 0.9

@@ -18,7 +18,8 @@ from catclust.runtime.progress import stage
 
 _PATIENCE = 5  # numbers of clusters in a row that bring no improvement before the search ends
 _AGREED = 0.9  # the agreement from which unlike candidates have found the same groups
-_PROMISING = 0.75
+_PROMISING = 0.75  # that from which a better likelihood keeps the search going
+_SHARED = 0.5  # that from which they are not cutting up noise
 _DECISIVE = 7.0  # a gain, over all rows, that is a Bayes factor of about a thousand
 _ROWS_PER_PARAMETER = 10
 _CRISP = 0.95
@@ -105,7 +106,7 @@ def _choose_count(
     patterns, fitting = sample.patterns, min(tried, key=lambda trial: trial.aic3)
     # In a small table with many levels, AIC3 and the test can both miss groups.
     is_blind = fitting is tried[0] and any(
-        trial.agreement >= _PROMISING and trial.gain * patterns.total_weight > _DECISIVE for trial in tried
+        trial.agreement >= _SHARED and trial.gain * patterns.total_weight > _DECISIVE for trial in tried
     )
     model = None if is_blind else _sufficient_model(sample, fitting.likeliest, rng)
     if model is not None:

@@ -1,6 +1,5 @@
 """Trying each number of clusters: the candidates, their consensus, and the likeliest model."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -22,8 +21,8 @@ _SETTLING_STEPS = 60
 _TOLERANCE = 2e-4
 _BACKING = 0.5
 _SLIGHT = 0.02
-_PRICE_OF_DOUBLING = 1.05  # twice as many groups must score this much better
-_GAP_POWER = 1 / 8  # enough to settle near ties; more would favour the coarsest split of nested groups
+# Both count against real groups that are nested in others, so they weigh less than the gain.
+_AGREEMENT_POWER, _GAP_POWER = 3 / 4, 1 / 8
 _WORST_SHARE = 0.01
 
 
@@ -59,9 +58,8 @@ class Trial(NamedTuple):
 
     @property
     def score(self) -> float:
-        """How good `consensus` is: reproduced by unlike methods, informative, well apart and simple."""
-        price = _PRICE_OF_DOUBLING ** math.log2(self.consensus.n_groups)
-        return max(self.agreement, 0.0) * max(self.gain, 0.0) * self.gap**_GAP_POWER / price
+        """How good `consensus` is: reproduced by unlike methods, informative and well apart."""
+        return max(self.agreement, 0.0) ** _AGREEMENT_POWER * max(self.gain, 0.0) * self.gap**_GAP_POWER
 
 
 class _Candidate(NamedTuple):
