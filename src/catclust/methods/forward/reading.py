@@ -30,7 +30,7 @@ _WEAK = 0.45  # a weak split gains less than this share of the average split,
 _WEAK_PER_ROW = 0.9  # and less per row that it splits off than this share of the model's gain per row
 _BLURRED = 0.02  # two classes overlap when this share of the smaller one is in doubt between them
 _MANY = 10
-_NEAR_TIE = 20.0  # in AIC3; but never more than 1% of what the best grouping gains over one class
+_NEAR_TIE = 30.0  # in AIC3; but never more than 1.5% of what the best grouping gains over one class
 
 
 class Grouping(NamedTuple):
@@ -135,7 +135,7 @@ def choose(patterns: Patterns, seeds: list[Seed], max_classes: int) -> tuple[Gro
         }
     )
     scores = np.where(eligible, evidence["score"], -np.inf)
-    margin = min(_NEAR_TIE, 0.01 * (scores.max() - scores[0]))
+    margin = min(_NEAR_TIE, 0.015 * (scores.max() - scores[0]))
     return groupings[int(np.argmax(scores >= scores.max() - margin))], evidence
 
 

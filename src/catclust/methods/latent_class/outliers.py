@@ -90,7 +90,7 @@ def straddling(
 
     In a blend, each column is answered by one of the classes, picked at random. Posterior probabilities
     cannot show such rows: with many columns they are near 1 even halfway between two classes. The
-    odds must be 10 to 1 where `threshold` is passed by one clean row in 1,000, and grow as that gets rarer.
+    odds must be 5 to 1 where `threshold` is passed by one clean row in 1,000, and grow as that gets rarer.
     """
     edge = np.flatnonzero(scores > _EDGE)
     nearest, runner_up = likeliest.nearest, likeliest.runner_up
@@ -104,7 +104,7 @@ def straddling(
         len(edge),
         4 * patterns.n_columns,
     )
-    return edge[gains > np.log(0.01) - log_ndtr(-threshold)]
+    return edge[gains > np.log(0.005) - log_ndtr(-threshold)]
 
 
 def _excess_in_blend(patterns: Patterns, probabilities: FloatArray) -> FloatArray:
