@@ -148,6 +148,13 @@ def test_odd_tables(show, rows, k):
     assert not re.search(r"NaN|undefined|Infinity", page.inner_html("main"))
 
 
+def test_large_weights_are_scaled_for_the_check(show):
+    table = catclust.CategoricalTable(planted()[0], weights=np.full(90, 1e13))
+    page = show(catclust.KModes(3).fit(table), table)
+    assert "with weights scaled to average 1" in page.inner_text("#forward")
+    assert page.inner_text("#subset-facts").startswith(("40 rows", "30 rows", "20 rows"))
+
+
 def test_a_tall_table_shows_a_stated_selection(show, tmp_path):
     rows, _ = tall_table(40_000, (0.6, 0.399, 0.001))
     page = show(catclust.KModes(3, n_init=1).fit(rows), rows)

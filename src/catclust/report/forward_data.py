@@ -15,6 +15,7 @@ from catclust.data.levels import label_text
 from catclust.data.patterns import distinct_rows
 from catclust.data.table import CategoricalTable
 from catclust.explain.wording import shortened
+from catclust.methods.forward.plan import MAX_ROWS
 from catclust.methods.forward.replay import replay
 from catclust.methods.forward.search import run_searches
 from catclust.methods.forward.searches import Searches
@@ -56,7 +57,9 @@ class ForwardView:
     @property
     def n_permutations(self) -> int:
         """As many permuted tables as the envelope can afford."""
-        work = len(self.searches.sizes) * self.searches._forest.space.patterns.codes.size
+        patterns = self.searches._forest.space.patterns
+        n_rows = max(len(patterns), min(patterns.total_weight, MAX_ROWS))  # permuting parts equal rows
+        work = len(self.searches.sizes) * n_rows * patterns.n_columns
         return int(np.clip(_ENVELOPE_WORK // work, 3, 20))
 
     def data(self, held: IntArray, room: float) -> dict[str, Any]:
@@ -101,7 +104,9 @@ class ForwardView:
             return found
         # Without picks, a group's first bunch opens at the group's size, where its peak should be.
         shares = np.bincount(self.labels[searches.rows] + 1)[1:] / len(searches.rows)
-        sizes = searches.sizes[np.abs(searches.sizes - shares[:, None] * searches.sizes[-1]).argmin(axis=1)]
+        sizes = searches.sizes[
+            np.abs(searches.sizes - shares[:, None] * (searches.sizes[-1] + 1)).argmin(axis=1)
+        ]
         return [
             bunch._replace(size=int(sizes[bunch.group])) if bunch in firsts.values() else bunch
             for bunch in found
@@ -159,19 +164,10 @@ def forward_view(model: Any, table: CategoricalTable) -> ForwardView | None:
         return ForwardView(
             searches, rows, model.labels_, model.picks_, model.n_clusters_, model.missing, False, ""
         )
-    usable, part, selection = usable_rows(table), table, ""
+    usable = usable_rows(table)
     if len(usable) < _FEWEST_ROWS:
         return None
-    n_steps = len(usable) if table.weights is None else max(len(usable), min(table.weights.sum(), 1e4))
-    work = n_steps * len(usable) * table.n_columns
-    if len(usable) > _MOST_CHECKED_ROWS or table.n_columns > _MOST_CHECKED_COLUMNS or work > _CHECK_WORK:
-        columns = some_columns(table, _MOST_CHECKED_COLUMNS)
-        rows = at_random(usable, min(_MOST_CHECKED_ROWS, int(math.sqrt(_CHECK_WORK / len(columns)))))
-        part, selection = part_of(table, rows, columns), selection_words(table, len(rows), len(columns))
-        if part.weights is not None:  # a step takes in one unit of weight
-            part.weights = part.weights / part.weights.mean()
-            selection = f"{selection or 'all rows'}, with weights scaled to average 1"
-        selection = selection or "the columns that vary"
+    part, rows, selection = _part_to_check(table, usable)
     distinct = distinct_rows(part)
     if len(distinct.patterns) < 3:
         return None
@@ -180,6 +176,22 @@ def forward_view(model: Any, table: CategoricalTable) -> ForwardView | None:
     return ForwardView(
         searches, rows, model.labels_[rows], [], model.n_clusters_, model.missing, True, selection
     )
+
+
+def _part_to_check(table: CategoricalTable, usable: IntArray) -> tuple[CategoricalTable, IntArray, str]:
+    """A table that is quick to search, its rows, and words for it: none if it is `table` itself."""
+    # A step takes in one unit of weight.
+    n_steps = len(usable) if table.weights is None else max(len(usable), table.weights.sum())
+    is_small = n_steps <= _MOST_CHECKED_ROWS and table.n_columns <= _MOST_CHECKED_COLUMNS
+    if is_small and n_steps * len(usable) * table.n_columns <= _CHECK_WORK:
+        return table, np.arange(table.n_rows), ""
+    columns = some_columns(table, _MOST_CHECKED_COLUMNS)
+    rows = at_random(usable, min(_MOST_CHECKED_ROWS, int(math.sqrt(_CHECK_WORK / len(columns)))))
+    part, words = part_of(table, rows, columns), selection_words(table, len(rows), len(columns))
+    if part.weights is None:
+        return part, rows, words or "the columns that vary"
+    part.weights = part.weights / part.weights.mean()
+    return part, rows, f"{words or 'all rows'}, with weights scaled to average 1"
 
 
 def _fits_the_page(searches: Searches) -> bool:

@@ -15,7 +15,7 @@ from catclust.views.profile_grid import ProfileGrid, every_answer, telling_answe
 MOST_GROUPS = 24
 """Groups beyond these, the smallest, have no card and no column in tables."""
 
-_TELLING_LINES, _MOST_LINES = 20, 600
+_TELLING_LINES, _MOST_LINES = 24, 600
 _MOST_CLASSES = 30
 _MOST_COLUMNS, _MOST_LEVELS = 300, 8
 

@@ -30,6 +30,7 @@ from catclust.views.profile_grid import before_value
 from catclust.views.row_map import map_rows
 
 _SCRIPTS = ("dom", "chart", "table", "evidence", "map", "rows", "tree", "replay", "subset", "forward", "main")
+_STYLES = ("page", "views", "media")
 _MOST_BYTES = 10_000_000
 _ROOMS = (1, 1 / 4, 1 / 16)  # the first fits, unless text and weights hardly compress
 
@@ -105,7 +106,7 @@ class _Content:
             tree=self.tree,
             n_held=len(held),
             holds_searched=forward and np.isin(forward.rows, held).all(),
-            style=_part("style.css"),
+            style="\n".join(_part(f"{name}.css") for name in _STYLES),
             script="\n".join(_part(f"{name}.js") for name in _SCRIPTS),
             data=_packed(self._data(held, room)),
         )
@@ -134,7 +135,6 @@ def _template() -> jinja2.Template:
         loader=jinja2.FunctionLoader(_part),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters |= {"percent": percent, "counted": counted, "number": "{:,}".format}

@@ -14,7 +14,7 @@ function scale([low, high], [from, to], { log = false, whole = false } = {}) {
       const round = range(13).flatMap((power) => digits.map((digit) => digit * 10 ** power));
       return round.filter((value) => value >= low && value <= high);
     }
-    const rough = Math.max((high - low) / count, whole ? 1 : 0);
+    const rough = Math.max((0.8 * (high - low)) / count, whole ? 1 : 0);
     const unit = 10 ** Math.floor(Math.log10(rough));
     const step = unit * [1, 2, 5, 10].find((digit) => digit * unit >= rough * 0.999);
     const first = Math.ceil(low / step - 1e-9);
@@ -49,6 +49,7 @@ class Chart {
     const density = Math.max(2, devicePixelRatio);
     [this.canvas.width, this.canvas.height] = [this.width * density, this.height * density];
     this.pen.scale(density, density);
+    this.box(0, 0, this.width, this.height, "#fff"); // on a transparent canvas, pale lines print dark
     this.pen.lineJoin = this.pen.lineCap = "round";
     this.overlay.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
     this.still.replaceChildren();
@@ -74,7 +75,14 @@ class Chart {
     this.left = Math.max(this.left, ...ticks.map((value) => 26 + 7 * format(value).length));
     for (const value of ticks) {
       const y = this.y(value);
-      this.stroke([[this.left, y], [this.right, y]], "#edf0f3", 1);
+      this.stroke(
+        [
+          [this.left, y],
+          [this.right, y],
+        ],
+        "#edf0f3",
+        1,
+      );
       this.text(this.left - 7, y + 4, format(value), { "text-anchor": "end" });
     }
     const middle = (this.top + this.bottom) / 2;

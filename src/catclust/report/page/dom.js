@@ -38,7 +38,9 @@ const argMin = (values) => values.indexOf(extent(values)[0]);
 
 /** At most `limit` of `items`, at even steps. */
 const evenly = (items, limit) =>
-  items.length <= limit ? items : range(limit).map((i) => items[Math.round((i * (items.length - 1)) / (limit - 1))]);
+  items.length <= limit
+    ? items
+    : range(limit).map((i) => items[Math.round((i * (items.length - 1)) / (limit - 1))]);
 
 /** A value that several views follow. */
 class Shared {

@@ -35,26 +35,37 @@ function showForward(report) {
   const { sizes, branches, bunches, envelope, picks } = report.forward;
   const view = new ForwardState(report.forward);
   const chart = new Chart("forward-chart", "Least dissimilarity outside the subset, for all searches", draw);
-  const [slider, sizeBox, from, to, log] = ["subset-step", "subset-size", "zoom-from", "zoom-to", "zoom-log"].map(byId);
+  const [slider, sizeBox, from, to, log] = [
+    "subset-step",
+    "subset-size",
+    "zoom-from",
+    "zoom-to",
+    "zoom-log",
+  ].map(byId);
   const subset = showSubset(report, view);
   const colour = (bunch) => (bunch.group < 0 ? "#55606e" : report.colour(bunch.group));
-  const bunchName = (bunch) => `Search ${bunch.search} · ${bunch.group < 0 ? "mixed" : `group ${bunch.group}`}`;
+  const bunchName = (bunch) =>
+    `Search ${bunch.search} · ${bunch.group < 0 ? "mixed" : `group ${bunch.group}`}`;
 
   // A minor branch belongs to the first followed bunch that it runs into.
   const branchOf = new Map(branches.map((branch) => [branch.search, branch]));
   for (const branch of branches) {
     let ahead = branch;
-    while (ahead && !(branch.bunch = bunches.find(({ search }) => search === ahead.search))) ahead = branchOf.get(ahead.joins);
+    while (ahead && !(branch.bunch = bunches.find(({ search }) => search === ahead.search)))
+      ahead = branchOf.get(ahead.joins);
   }
   const isMain = (branch) => branch.bunch?.search === branch.search;
   const visible = () => branches.filter((branch) => !view.hidden.has(branch.bunch));
   const width = (count) => 0.6 + 3.6 * Math.sqrt(count / branches.length);
-  const pointsOf = (branch) => branch.steps.map((step, i) => [chart.x(sizes[step]), chart.y(branch.values[i])]);
+  const pointsOf = (branch) =>
+    branch.steps.map((step, i) => [chart.x(sizes[step]), chart.y(branch.values[i])]);
 
   /** Room for the main lines and the band. The first steps of stray searches may run off the top. */
   function valueRange() {
     const zoomed = (branch) => branch.values.filter((_, i) => view.isZoomed(sizes[branch.steps[i]]));
-    const all = visible().flatMap(zoomed).sort((a, b) => a - b);
+    const all = visible()
+      .flatMap(zoomed)
+      .sort((a, b) => a - b);
     const bulk = all.length ? [all[0], all[Math.floor(0.98 * (all.length - 1))]] : [];
     const band = envelope.values[1].filter((_, i) => view.isZoomed(envelope.sizes[i]));
     const values = [...visible().filter(isMain).flatMap(zoomed), ...bulk, ...band];
@@ -75,7 +86,9 @@ function showForward(report) {
     chart.yAxis(valueRange(), "Dissimilarity of the nearest row outside");
     view.sizeAxis(chart);
     chart.clip();
-    const [low, , high] = envelope.values.map((values) => values.map((value, i) => [chart.x(envelope.sizes[i]), chart.y(value)]));
+    const [low, , high] = envelope.values.map((values) =>
+      values.map((value, i) => [chart.x(envelope.sizes[i]), chart.y(value)]),
+    );
     chart.fill([...low, ...high.reverse()], report.palette.band, 0.5);
     chart.stroke(low, "#c4b79f", 0.7);
     chart.stroke(high, "#c4b79f", 0.7);
@@ -88,18 +101,36 @@ function showForward(report) {
       const points = view.bunch.curve.map((value, step) => [chart.x(sizes[step]), chart.y(value)]);
       chart.stroke(points, colour(view.bunch), 11, 0.18);
     }
-    bunches.slice(0, picks.length).forEach((bunch, group) => {
-      if (view.hidden.has(bunch) || !view.isZoomed(bunch.size)) return;
-      const [x, y] = [chart.x(bunch.size), chart.y(bunch.curve[view.stepAt(bunch.size)])];
-      chart.still.append(ring(x, y, report.palette.none, 6));
-      chart.text(x, y - 12, bunches.length > 8 ? group : `Group ${group}`, { class: "label", "text-anchor": "middle" });
-    });
+    drawPicks();
     buttons.forEach((button, i) => {
       button.setAttribute("aria-pressed", bunches[i] === view.bunch);
       button.classList.toggle("off", view.hidden.has(bunches[i]));
     });
     byId("bunch-hide").textContent = `${view.hidden.has(view.bunch) ? "Show" : "Hide"} this bunch`;
     markStep();
+  }
+
+  /** A ring where each group was read off, with its name if no other ring is in the way. */
+  function drawPicks() {
+    const rings = bunches
+      .slice(0, picks.length)
+      .map((bunch, group) => ({
+        bunch,
+        group,
+        x: chart.x(bunch.size),
+        y: chart.y(bunch.curve[view.stepAt(bunch.size)]),
+      }))
+      .filter(({ bunch }) => !view.hidden.has(bunch) && view.isZoomed(bunch.size));
+    for (const { group, x, y } of rings) {
+      chart.still.append(ring(x, y, report.palette.none, 6));
+      if (
+        rings.some(
+          (other) => other.group !== group && Math.abs(other.x - x) < 50 && Math.abs(other.y - y) < 24,
+        )
+      )
+        continue;
+      chart.text(x, y - 12, `Group ${group}`, { class: "label", "text-anchor": "middle" });
+    }
   }
 
   function markStep() {
@@ -127,7 +158,9 @@ function showForward(report) {
   }
 
   function zoom() {
-    const ends = [from.value || sizes[0], to.value || sizes.at(-1)].map((size) => sizes[view.stepAt(Number(size))]);
+    const ends = [from.value || sizes[0], to.value || sizes.at(-1)].map(
+      (size) => sizes[view.stepAt(Number(size))],
+    );
     [view.zoom, view.log] = [extent(ends), log.checked];
     draw();
     subset.follow();
@@ -147,7 +180,12 @@ function showForward(report) {
 
   const buttons = bunches.map((bunch) => {
     const title = `A bunch of ${counted(bunch.n_starts, "search", "searches")}`;
-    return html("button", { title, onclick: () => follow(bunch, bunch.size) }, dot(colour(bunch)), bunchName(bunch));
+    return html(
+      "button",
+      { title, onclick: () => follow(bunch, bunch.size) },
+      dot(colour(bunch)),
+      bunchName(bunch),
+    );
   });
   byId("bunches").append(...buttons);
   chart.onPoint(
@@ -193,8 +231,11 @@ function showPicks({ picks: given, isCheck, missing }, view) {
     };
     const option = `--param 'picks=${JSON.stringify(picks)}'`;
     const pairs = `picks=[${picks.map((pick) => `(${pick.join(", ")})`).join(", ")}]`;
-    const [flag, argument] = missing === "ignore" ? ["", ""] : [` --param missing=${missing}`, `, missing="${missing}"`];
-    const estimator = isCheck ? `catclust.ForwardSearch(${pairs}${argument})` : `model.set_params(n_clusters="auto", ${pairs})`;
+    const [flag, argument] =
+      missing === "ignore" ? ["", ""] : [` --param missing=${missing}`, `, missing="${missing}"`];
+    const estimator = isCheck
+      ? `catclust.ForwardSearch(${pairs}${argument})`
+      : `model.set_params(n_clusters="auto", ${pairs})`;
     byId("picks").hidden = !picks.length;
     byId("pick-list").replaceChildren(...picks.map(chip));
     byId("pick-command").textContent = isCheck ? `--method forward ${option}${flag}` : option;
@@ -202,7 +243,10 @@ function showPicks({ picks: given, isCheck, missing }, view) {
   }
 
   byId("pick-add").onclick = () => {
-    set([...picks.filter(([search]) => search !== view.bunch.search), [view.bunch.search, view.sizes[view.step]]]);
+    set([
+      ...picks.filter(([search]) => search !== view.bunch.search),
+      [view.bunch.search, view.sizes[view.step]],
+    ]);
     byId("picks").scrollIntoView({ block: "nearest" });
   };
   set(picks);

@@ -9,7 +9,8 @@ class Report {
     Object.assign(this, data);
   }
 
-  colour = (group) => (group < 0 ? this.palette.none : this.palette.groups[group % this.palette.groups.length]);
+  colour = (group) =>
+    group < 0 ? this.palette.none : this.palette.groups[group % this.palette.groups.length];
   groupName = (group) => (group < 0 ? "No group" : `Group ${group}`);
 
   choose(row) {
@@ -22,7 +23,9 @@ class Report {
 
   describe(row) {
     const { id, group, reason } = this.rows;
-    const title = [`Row ${id[row]}`, this.groupName(group[row]), this.knownLabel(row)].filter(Boolean).join(" · ");
+    const title = [`Row ${id[row]}`, this.groupName(group[row]), this.knownLabel(row)]
+      .filter(Boolean)
+      .join(" · ");
     return reason[row] ? `${title}\n${reason[row]}` : title;
   }
 
@@ -31,7 +34,9 @@ class Report {
     if (!this.#idRanks) {
       const [{ id }, { compare }] = [this.rows, new Intl.Collator("en", { numeric: true })];
       this.#idRanks = new Int32Array(id.length);
-      range(id.length).sort((a, b) => compare(id[a], id[b])).forEach((other, rank) => (this.#idRanks[other] = rank));
+      range(id.length)
+        .sort((a, b) => compare(id[a], id[b]))
+        .forEach((other, rank) => (this.#idRanks[other] = rank));
     }
     return this.#idRanks[row];
   }

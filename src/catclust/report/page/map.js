@@ -20,7 +20,11 @@ function showMap(report) {
     if (colourMenu.value === "branch") {
       const { branchOf, colours } = report.cut.value;
       const name = (branch) => (branch < 0 ? "Not in the tree" : `Branch ${branch}`);
-      return { of: (row) => branchOf.get(row) ?? null, name, colour: (branch) => report.colour(colours[branch] ?? -1) };
+      return {
+        of: (row) => branchOf.get(row) ?? null,
+        name,
+        colour: (branch) => report.colour(colours[branch] ?? -1),
+      };
     }
     return { of: (row) => report.rows.group[row], name: report.groupName, colour: report.colour };
   }
@@ -30,9 +34,14 @@ function showMap(report) {
     const [across, up] = axes.map((axis) => points[axis]);
     chart.begin((width) => clamp(width * 0.62, 280, 440), { left: 20, right: 1, top: 1, bottom: 24 });
     // Both axes have one scale, so that distances on the map mean the same in every direction.
-    const [sides, spans] = [[chart.right - chart.left, chart.bottom - chart.top], [extent(across), extent(up)]];
-    const perPixel = Math.max(...spans.map(([low, high], i) => (high - low) / (sides[i] - 70)), 1e-9);
-    const domains = spans.map(([low, high], i) => [-1, 1].map((sign) => (low + high + sign * perPixel * sides[i]) / 2));
+    const [sides, spans] = [
+      [chart.right - chart.left, chart.bottom - chart.top],
+      [extent(across), extent(up)],
+    ];
+    const perPixel = Math.max(...spans.map(([low, high], i) => (high - low) / (sides[i] - 40)), 1e-9);
+    const domains = spans.map(([low, high], i) =>
+      [-1, 1].map((sign) => (low + high + sign * perPixel * sides[i]) / 2),
+    );
     chart.xAxis(domains[0], `Principal component ${axes[0] + 1}`, { bare: true });
     chart.yAxis(domains[1], `Principal component ${axes[1] + 1}`, { bare: true });
     chart.box(chart.left, chart.top, ...sides, "#f8f9fb");
@@ -55,28 +64,45 @@ function showMap(report) {
       if (isBorderline) chart.disc(...pixels[i], radius(i) * 0.6, "#fff");
     }
     for (const [x, y] of (members.get(-1) ?? []).map((i) => pixels[i])) {
-      for (const lean of [-3.5, 3.5]) chart.stroke([[x - 3.5, y - lean], [x + 3.5, y + lean]], colour(-1), 1.6);
+      for (const lean of [-3.5, 3.5])
+        chart.stroke(
+          [
+            [x - 3.5, y - lean],
+            [x + 3.5, y + lean],
+          ],
+          colour(-1),
+          1.6,
+        );
     }
-    const codes = [...members.keys()].filter((code) => code >= 0).sort((a, b) => a - b).slice(0, MOST_LEGEND_ENTRIES);
+    const codes = [...members.keys()]
+      .filter((code) => code >= 0)
+      .sort((a, b) => a - b)
+      .slice(0, MOST_LEGEND_ENTRIES);
     if (codes.length > 1 && colourMenu.value !== "known") writeNumbers(codes, members, colour);
     const entries = codes.map((code) => [dot(colour(code)), name(code)]);
-    if (colourMenu.value === "group" && report.rows.status.includes("borderline")) entries.push(["○ Borderline"]);
+    if (colourMenu.value === "group" && report.rows.status.includes("borderline"))
+      entries.push(["○ Borderline"]);
     if (members.has(-1)) entries.push([`✕ ${name(-1)}`]);
     if (mostCount > 1) entries.push(["Larger dots are several equal rows"]);
     byId("map-legend").replaceChildren(...entries.map((entry) => html("span", {}, ...entry)));
     markChosen();
   }
 
-  /** Each class's number at its median, for readers who cannot rely on colour; moved up if that is taken. */
+  /** Each class's number at its median, for readers who cannot rely on colour; moved aside if that is taken. */
   function writeNumbers(codes, members, colour) {
     const taken = [];
     for (const code of codes) {
       const median = (axis) => {
-        const values = members.get(code).map((i) => pixels[i][axis]).sort((a, b) => a - b);
+        const values = members
+          .get(code)
+          .map((i) => pixels[i][axis])
+          .sort((a, b) => a - b);
         return values[values.length >> 1];
       };
-      let [x, y] = [median(0), median(1) + (members.get(code).length < 60 ? -20 : 0)];
-      while (taken.some(([u, v]) => Math.hypot(u - x, v - y) < 21)) y -= 4;
+      const [middle, y] = [median(0), median(1)];
+      const inwards = middle < chart.width * 0.75 ? 1 : -1;
+      let x = middle + (members.get(code).length < 60 ? 22 * inwards : 0); // it must not hide a small class
+      while (taken.some(([u, v]) => Math.hypot(u - x, v - y) < 21)) x += 4 * inwards;
       taken.push([x, y]);
       chart.disc(x, y, 10, colour(code));
       chart.disc(x, y, 8.5, "#fff");

@@ -18,7 +18,8 @@ function showRows(report) {
   const flaggedFirst = range(id.length).sort((a, b) => urgency(a) - urgency(b) || doubt(b) - doubt(a));
   const texts = id.map((name, row) => `${name}\n${report.knownLabel(row)}\n${reason[row]}`.toLowerCase());
   const [search, statuses, groups] = ["rows-search", "rows-status", "rows-group"].map(byId);
-  for (const group of range(report.nClusters)) groups.append(html("option", { value: group }, `group ${group}`));
+  for (const group of range(report.nClusters))
+    groups.append(html("option", { value: group }, `group ${group}`));
 
   function filter() {
     const words = search.value.trim().toLowerCase();

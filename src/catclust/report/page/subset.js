@@ -13,11 +13,24 @@ function showSubset(report, view) {
   const everyRow = range(forward.rows.length);
   const placeOf = new Map(forward.rows.map((row, i) => [row, i]));
   const groupOf = (i) => report.rows.group[forward.rows[i]];
-  const outliers = evenly(everyRow.filter((i) => groupOf(i) < 0), MOST_LINES / 10);
-  const drawn = [...evenly(everyRow.filter((i) => groupOf(i) >= 0), MOST_LINES - outliers.length), ...outliers];
+  const outliers = evenly(
+    everyRow.filter((i) => groupOf(i) < 0),
+    MOST_LINES / 10,
+  );
+  const drawn = [
+    ...evenly(
+      everyRow.filter((i) => groupOf(i) >= 0),
+      MOST_LINES - outliers.length,
+    ),
+    ...outliers,
+  ];
   const lines = new Chart("dissimilarity-chart", "Dissimilarity of each row along the search", redraw);
   const entries = new Chart("entry-chart", "Which rows are in the subset along the search", redraw);
-  const levels = new Chart("proportion-chart", "Shares of levels along the search; the table lists them", redraw);
+  const levels = new Chart(
+    "proportion-chart",
+    "Shares of levels along the search; the table lists them",
+    redraw,
+  );
   const height = (width) => clamp(width * 0.56, 220, 320);
   const side = byId("subset-side");
   let [replay, course, distances] = [null, null, []];
@@ -38,7 +51,14 @@ function showSubset(report, view) {
       });
       shares.push(Float32Array.from(space.named.map((_, i) => replay.share(i))));
     }
-    return { sizes: steps.map((step) => sizes[step]), rows, values, inside, shares, chosen: rows.indexOf(chosen) };
+    return {
+      sizes: steps.map((step) => sizes[step]),
+      rows,
+      values,
+      inside,
+      shares,
+      chosen: rows.indexOf(chosen),
+    };
   }
 
   const along = (chart, values) => values.map((value, i) => [chart.x(course.sizes[i]), chart.y(value)]);
@@ -50,7 +70,12 @@ function showSubset(report, view) {
     const alpha = clamp(50 / course.rows.length, 0.3, 0.8);
     course.rows.forEach((row, line) => {
       const group = groupOf(row);
-      lines.stroke(along(lines, course.values[line]), report.colour(group), group < 0 ? 1 : 0.8, group < 0 ? 0.8 : alpha);
+      lines.stroke(
+        along(lines, course.values[line]),
+        report.colour(group),
+        group < 0 ? 1 : 0.8,
+        group < 0 ? 0.8 : alpha,
+      );
     });
     if (course.chosen < 0) return;
     const [points, row] = [along(lines, course.values[course.chosen]), course.rows[course.chosen]];
@@ -66,12 +91,14 @@ function showSubset(report, view) {
     view.sizeAxis(entries);
     entries.clip();
     const stays = course.inside.map(sum);
-    const order = range(stays.length).sort((a, b) => stays[b] - stays[a] || groupOf(course.rows[a]) - groupOf(course.rows[b]));
+    const order = range(stays.length).sort(
+      (a, b) => stays[b] - stays[a] || groupOf(course.rows[a]) - groupOf(course.rows[b]),
+    );
     const edges = [...course.sizes.map(entries.x), entries.right];
     const thickness = entries.y(0) - entries.y(1);
     order.forEach((line, rank) => {
       const inside = [...course.inside[line], false];
-      for (let start = inside.indexOf(true); start >= 0; ) {
+      for (let start = inside.indexOf(true); start >= 0;) {
         const stop = inside.indexOf(false, start);
         const colour = report.colour(groupOf(course.rows[line]));
         entries.box(edges[start], entries.y(rank + 1), edges[stop] - edges[start], thickness + 0.4, colour);
@@ -82,14 +109,23 @@ function showSubset(report, view) {
 
   function drawLevels() {
     const excess = space.named.map((_, i) => replay.share(i) - space.overall[i] || 0);
-    const top = range(excess.length).sort((a, b) => excess[b] - excess[a]).slice(0, N_LEVELS);
+    const top = range(excess.length)
+      .sort((a, b) => excess[b] - excess[a])
+      .slice(0, N_LEVELS);
     levels.begin((width) => 0.75 * height(width), { right: 22 });
     levels.yAxis([0, 1], "Share of the subset", { format: (share) => `${Math.round(100 * share)}%` });
     view.sizeAxis(levels);
     let lowest = -Infinity;
     const ends = top.map((i) => levels.y(course.shares.at(-1)[i] || 0));
     for (const rank of range(top.length).sort((a, b) => ends[a] - ends[b])) {
-      levels.stroke(along(levels, course.shares.map((shares) => shares[top[rank]])), LEVEL_SHADES[rank], 1.6);
+      levels.stroke(
+        along(
+          levels,
+          course.shares.map((shares) => shares[top[rank]]),
+        ),
+        LEVEL_SHADES[rank],
+        1.6,
+      );
       lowest = Math.max(ends[rank], lowest + 11);
       levels.text(levels.right + 5, lowest + 4, "ABCDE"[rank]);
     }
@@ -99,7 +135,9 @@ function showSubset(report, view) {
         {},
         html("td", { class: "short" }, dot(LEVEL_SHADES[rank]), "ABCDE"[rank]),
         html("td", {}, space.columns[space.places[i]], " ", html("b", {}, space.levels[i])),
-        ...[replay.share(i), space.overall[i]].map((share) => html("td", { class: "number" }, percent(share))),
+        ...[replay.share(i), space.overall[i]].map((share) =>
+          html("td", { class: "number" }, percent(share)),
+        ),
       );
     const titles = heading(["Line"], ["Column and value"], ["Subset", "number"], ["All", "number"]);
     byId("proportion-table").replaceChildren(titles, html("tbody", {}, ...top.map(line)));
@@ -115,7 +153,9 @@ function showSubset(report, view) {
     const counts = new Map();
     for (const i of everyRow) if (replay.holds(i)) counts.set(groupOf(i), (counts.get(groupOf(i)) ?? 0) + 1);
     const parts = [...counts].sort((a, b) => b[1] - a[1]);
-    const words = parts.slice(0, 6).map(([group, count]) => `${number(count)} in ${report.groupName(group).toLowerCase()}`);
+    const words = parts
+      .slice(0, 6)
+      .map(([group, count]) => `${number(count)} in ${report.groupName(group).toLowerCase()}`);
     const next = view.bunch.curve[view.step].toFixed(3);
     byId("subset-title").textContent = `Search ${view.bunch.search} at m = ${number(sizes[view.step])}`;
     byId("subset-facts").textContent =
@@ -129,7 +169,8 @@ function showSubset(report, view) {
     describe();
     listRows();
     drawLevels();
-    for (const chart of [lines, entries, levels]) chart.moving.replaceChildren(...chart.cursor(sizes[view.step]));
+    for (const chart of [lines, entries, levels])
+      chart.moving.replaceChildren(...chart.cursor(sizes[view.step]));
   }
 
   function redraw() {
@@ -146,9 +187,15 @@ function showSubset(report, view) {
 
   function download() {
     const { position, id, group } = report.rows;
-    const line = (i) => [...[position, id, group].map((values) => values[forward.rows[i]]), Number(distances[i].toPrecision(12))];
+    const line = (i) => [
+      ...[position, id, group].map((values) => values[forward.rows[i]]),
+      Number(distances[i].toPrecision(12)),
+    ];
     const subset = everyRow.filter((i) => replay.holds(i)).map(line);
-    downloadCsv(`search-${view.bunch.search}-m-${sizes[view.step]}.csv`, [["row", "id", "cluster", "dissimilarity"], ...subset]);
+    downloadCsv(`search-${view.bunch.search}-m-${sizes[view.step]}.csv`, [
+      ["row", "id", "cluster", "dissimilarity"],
+      ...subset,
+    ]);
   }
 
   lines.onPoint(

@@ -1,7 +1,11 @@
 // Tables.
 
 const heading = (...titles) =>
-  html("thead", {}, html("tr", {}, ...titles.map(([title, kind = ""]) => html("th", { class: kind }, title))));
+  html(
+    "thead",
+    {},
+    html("tr", {}, ...titles.map(([title, kind = ""]) => html("th", { class: kind }, title))),
+  );
 
 /** A bar of `counts` by group, the last being rows in none. */
 function sharesBar(report, counts) {
@@ -41,7 +45,11 @@ class RowTable {
     this.previous = html("button", { onclick: () => this.turnTo(this.page - 1) }, "Previous");
     this.next = html("button", { onclick: () => this.turnTo(this.page + 1) }, "Next");
     const table = html("table", {}, html("thead", {}, html("tr", {}, ...this.headings)), this.body);
-    const pager = html("div", { class: "legend" }, html("span", { class: "controls" }, this.previous, this.next));
+    const pager = html(
+      "div",
+      { class: "legend" },
+      html("span", { class: "controls" }, this.previous, this.next),
+    );
     pager.append(this.count);
     byId(id).append(html("div", { class: "scroll" }, table), pager);
     report.chosen.watch(() => this.markChosen());
@@ -61,7 +69,10 @@ class RowTable {
   sortBy(column, sign = this.sorting?.column === column ? -this.sorting.sign : 1) {
     this.sorting = { column, sign };
     for (const cell of this.headings) cell.removeAttribute("aria-sort");
-    this.headings[this.columns.indexOf(column)].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    this.headings[this.columns.indexOf(column)].setAttribute(
+      "aria-sort",
+      sign > 0 ? "ascending" : "descending",
+    );
     this.show(this.rows);
   }
 
@@ -70,16 +81,22 @@ class RowTable {
     this.page = page;
     this.shown = this.rows.slice(first, first + this.pageSize);
     const cells = (row) =>
-      this.columns.map(({ title, cell, kind = "" }) => html("td", { class: kind, "data-title": title }, ...[cell(row)].flat()));
+      this.columns.map(({ title, cell, kind = "" }) =>
+        html("td", { class: kind, "data-title": title }, ...[cell(row)].flat()),
+      );
     this.body.replaceChildren(...this.shown.map((row) => html("tr", {}, ...cells(row))));
     const last = first + this.shown.length;
-    this.count.textContent = total ? `${number(first + 1)} to ${number(last)} of ${counted(total, "row")}` : "No rows";
+    this.count.textContent = total
+      ? `${number(first + 1)} to ${number(last)} of ${counted(total, "row")}`
+      : "No rows";
     [this.previous.disabled, this.next.disabled] = [page === 0, last === total];
     this.markChosen();
   }
 
   markChosen() {
-    this.shown.forEach((row, i) => this.body.rows[i].classList.toggle("chosen", row === this.report.chosen.value));
+    this.shown.forEach((row, i) =>
+      this.body.rows[i].classList.toggle("chosen", row === this.report.chosen.value),
+    );
   }
 }
 
@@ -94,4 +111,10 @@ function groupColumn(report) {
   };
 }
 
-const numberColumn = (title, key, digits) => ({ title, key, kind: "number", cell: (row) => key(row)?.toFixed(digits) ?? "" });
+function numberColumn(title, key, digits) {
+  const cell = (row) =>
+    key(row)
+      ?.toFixed(digits)
+      .replace(/^-(?=[0.]+$)/, "") ?? "";
+  return { title, key, cell, kind: "number" };
+}

@@ -43,13 +43,29 @@ function showTree(report) {
     children.forEach((pair, i) => {
       const [x, y] = at(names.length + i);
       for (const child of pair) {
-        chart.stroke([[x, y], [x, at(child)[1]]], colour(names.length + i), 1.4);
+        chart.stroke(
+          [
+            [x, y],
+            [x, at(child)[1]],
+          ],
+          colour(names.length + i),
+          1.4,
+        );
         chart.stroke([[x, at(child)[1]], at(child)], colour(child), 1.4);
       }
     });
     names.forEach((_, tip) => {
       const [[x, y], half] = [at(tip), pitch * 0.4];
-      if (x < right) chart.fill([[x, y], [right, y - half], [right, y + half]], colour(tip), 0.55);
+      if (x < right)
+        chart.fill(
+          [
+            [x, y],
+            [right, y - half],
+            [right, y + half],
+          ],
+          colour(tip),
+          0.55,
+        );
       let start = right + 6;
       groups[tip].forEach((count, i) => {
         const width = (34 * count) / sizes[tip];
@@ -57,14 +73,21 @@ function showTree(report) {
         start += width;
       });
       const [name, room] = [[...tipName(tip)], Math.floor(nameRoom / 6)];
-      chart.text(right + 46, y + 3.5, name.length > room ? `${name.slice(0, room - 1).join("")}…` : name.join(""), { class: "tip" });
+      chart.text(
+        right + 46,
+        y + 3.5,
+        name.length > room ? `${name.slice(0, room - 1).join("")}…` : name.join(""),
+        { class: "tip" },
+      );
     });
     markChosen();
   }
 
   function markChosen() {
     const tip = tips[rows.indexOf(report.chosen.value)] ?? -1;
-    chart.moving.replaceChildren(...(tip < 0 ? [] : [ring(chart.x(0), chart.y(tip), report.palette.none, 5)]));
+    chart.moving.replaceChildren(
+      ...(tip < 0 ? [] : [ring(chart.x(0), chart.y(tip), report.palette.none, 5)]),
+    );
   }
 
   function download() {
@@ -75,7 +98,8 @@ function showTree(report) {
 
   chart.onPoint(
     (x, y) => withinReach(names.map((_, tip) => Math.abs(chart.y(tip) - y))),
-    (tip) => `Row ${names[tip]}${sizes[tip] > 1 ? ` and ${number(sizes[tip] - 1)} more` : ""}\n${known?.[tip] ?? ""}`.trim(),
+    (tip) =>
+      `Row ${names[tip]}${sizes[tip] > 1 ? ` and ${number(sizes[tip] - 1)} more` : ""}\n${known?.[tip] ?? ""}`.trim(),
   );
   slider.value = argMin(cuts.map(({ k }) => Math.abs(k - report.nClusters)));
   slider.oninput = cut;
@@ -87,9 +111,15 @@ function showTree(report) {
 function showHeatMap(report) {
   const { groups, percent: parted } = report.tree.heat;
   const [n, margin, darkest] = [groups.length, 12, [0x12, 0x30, 0x4f]];
-  const chart = new Chart("heat-chart", "Ensemble dissimilarity of each pair of rows, in the tree's order", draw);
+  const chart = new Chart(
+    "heat-chart",
+    "Ensemble dissimilarity of each pair of rows, in the tree's order",
+    draw,
+  );
   const picture = html("canvas", { width: n, height: n });
-  const pixels = parted.flat().flatMap((share) => [...darkest.map((dark) => dark + ((255 - dark) * share) / 100), 255]);
+  const pixels = parted
+    .flat()
+    .flatMap((share) => [...darkest.map((dark) => dark + ((255 - dark) * share) / 100), 255]);
   picture.getContext("2d").putImageData(new ImageData(Uint8ClampedArray.from(pixels), n), 0, 0);
 
   function draw() {
@@ -104,6 +134,9 @@ function showHeatMap(report) {
   }
 
   const cell = (pixel) => Math.floor(((pixel - margin) * n) / (chart.width - margin));
-  chart.onPoint((x, y) => parted[cell(y)]?.[cell(x)] ?? null, (share) => `Parted by ${share}% of the members`);
+  chart.onPoint(
+    (x, y) => parted[cell(y)]?.[cell(x)] ?? null,
+    (share) => `Parted by ${share}% of the members`,
+  );
   draw();
 }
