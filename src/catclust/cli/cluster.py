@@ -63,6 +63,8 @@ def cluster(
         table = reader.read(file) if data_set is None else data_set.table
         with stage("Finding groups"):
             model.fit(table)
+        if data_set is not None:
+            model.notes_[:0] = data_set.notes
         with stage("Describing the groups"):
             summary = summarise(model, table, truth=table.reading.aside.get(TRUTH))
         if data_set is not None and data_set.is_sampled:

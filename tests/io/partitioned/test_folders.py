@@ -62,6 +62,7 @@ def test_every_row_is_labelled_in_order_and_counted(frame, method):
     assert summary["classification_rate"] == pytest.approx(catclust.classification_rate(truth, found))
     assert summary["ari"] == pytest.approx(catclust.ari(truth, found)) and summary["ari"] > 0.9
     assert "random sample" in summary["notes"][0] and "of the 3,000 rows" in summary["notes"][0]
+    assert model.notes_[0] == summary["notes"][0]
 
 
 def test_neither_files_nor_types_nor_threads_matter(frame):
@@ -115,6 +116,16 @@ def test_known_labels_by_position_or_spelled_differently_in_each_file(frame):
     kinds.to_frame("class").to_csv("truth.csv", index=False)
     by_file = cluster("--ignore", "kind", "--truth", "truth.csv")[1]
     assert cluster("--truth", "kind")[1]["ari"] == pytest.approx(by_file["ari"]) and by_file["ari"] > 0.9
+
+
+def test_known_labels_count_even_if_the_sample_has_none(frame, capsys):
+    plan = partitions.SamplePlan.of(partitions.Tally.of(N_ROWS), 13, 0)
+    outside = np.setdiff1d(np.arange(0, 2990, 50), plan.draw(0, N_ROWS, None)[0])
+    write(frame.assign(kind=frame["kind"].iloc[outside]))
+    assert cluster("--truth", "kind")[1]["n_scored"] == len(outside)
+    write(frame.assign(kind=None), name="unlabelled")
+    assert run(["cluster", "unlabelled", "--method", "kmodes", "-k", "3", "--truth", "kind"]) == 2
+    assert "no row has a known label" in capsys.readouterr().err
 
 
 def test_an_index_names_rows_and_folder_names_are_columns(frame):

@@ -43,6 +43,11 @@ class DataSet:
         """False if `table` has all rows, so that it can be treated as any file's."""
         return not self.sample.plan.is_whole
 
+    @property
+    def notes(self) -> list[str]:
+        """What a model that is fitted on `table` should tell its users."""
+        return [self.sample.plan.note(self.table.n_rows)] if self.is_sampled else []
+
     def label_all(self, path: Path, model: Any, summary: Summary) -> Summary:
         """Write labels.csv for all rows, and return the sample's `summary` with their counts."""
         table = as_table(self.table, missing=model.missing)
@@ -50,7 +55,7 @@ class DataSet:
         with path.open("wb") as stream, naming(self.source):
             known = self.sample.known
             totals = write_labels(stream, self.folder, self.parts, model, self.options, known, reasons)
-            return of_all_rows(summary, totals, self.options, self.sample.plan.note(table.n_rows))
+            return of_all_rows(summary, totals, self.options)
 
 
 def predict_folder(stream: BinaryIO, source: str, options: ReadOptions, model: Any) -> Totals:

@@ -14,7 +14,7 @@ from catclust.data.levels import label_order
 from catclust.data.screening.draft import column_names
 from catclust.io.foreign import library_errors
 from catclust.io.source import naming
-from catclust.io.tables.typed import arrow_names
+from catclust.io.tables.arrow import arrow_names
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import check_cancelled
 

@@ -22,8 +22,8 @@ from catclust.io.partitioned.known import KnownLabels
 from catclust.io.partitioned.sampling import row_weights
 from catclust.io.results import label_columns
 from catclust.io.source import naming
+from catclust.io.tables.arrow import arrow_names, arrow_sheet, as_text
 from catclust.io.tables.table import SCREENING, screen_sheet
-from catclust.io.tables.typed import arrow_names, arrow_sheet, as_text
 from catclust.methods.assignment import Status
 from catclust.runtime.arrays import Array, FloatArray, IntArray
 from catclust.runtime.parallel import run_tasks

@@ -14,8 +14,8 @@ from catclust.data.table import CategoricalTable
 from catclust.io.partitioned.folder import Folder, Part
 from catclust.io.partitioned.known import KnownLabels
 from catclust.io.source import naming
+from catclust.io.tables.arrow import arrow_sheet, as_text
 from catclust.io.tables.table import SCREENING, screen_sheet
-from catclust.io.tables.typed import arrow_sheet, as_text
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import run_tasks
@@ -59,6 +59,8 @@ def read_sample(folder: Folder, parts: list[Part], options: ReadOptions, seed: i
     if options.truth is not None and TRUTH not in aside:
         known = KnownLabels.read(options.truth, finder, plan.n_rows, has_ids, decisions)
         aside[TRUTH] = known.of(table.ids, rows)
+    if not plan.is_whole and TRUTH in aside and pd.isna(aside[TRUTH]).all():
+        del aside[TRUTH]  # rows outside the sample may still have known labels
     table.reading = replace(table.reading, decisions=tuple(decisions), aside=aside)
     return FolderSample(table, plan, known)
 

@@ -21,7 +21,7 @@ _BASIS = (
 )
 
 
-def of_all_rows(summary: Summary, totals: Totals, options: ReadOptions, sample_note: str) -> Summary:
+def of_all_rows(summary: Summary, totals: Totals, options: ReadOptions) -> Summary:
     """Whatever in the result has an entry per row, or is a position, still belongs to the sample."""
     inside = [Status.MEMBER, Status.BORDERLINE]
     sizes, weights = totals.rows[:, inside].sum(axis=1), totals.weights[:, inside].sum(axis=1)
@@ -29,7 +29,7 @@ def of_all_rows(summary: Summary, totals: Totals, options: ReadOptions, sample_n
         replace(group, size=int(size), weight=float(weight), share=float(weight / totals.weights.sum()))
         for group, size, weight in zip(summary.groups, sizes, weights, strict=False)
     )
-    by_status, notes = totals.rows.sum(axis=0).tolist(), [sample_note, _BASIS, *summary.notes]
+    by_status, notes = totals.rows.sum(axis=0).tolist(), [*summary.notes, _BASIS]
     if n_unseen := int(totals.unseen.sum()):
         notes.append(f"The sample lacks the value of {counted(n_unseen, 'cell')}, which matches no group.")
     return replace(
