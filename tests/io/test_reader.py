@@ -82,6 +82,26 @@ def test_truth_from_a_file(tmp_path):
             truth_of(tmp_path, data, f"id,class\n{labels}")
 
 
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "s3,C\ns1,A\ns2,B\n",
+        "class,sample\nC,s3\nA,s1\nB,s2\n",
+        "group,isolate\nC,s3\nA,s1\nB,s2\n",
+        "id,strain,class\n1,s3,C\n2,s1,A\n3,s2,B\n",
+    ],
+)
+def test_truth_is_matched_by_whichever_column_holds_the_ids(tmp_path, labels):
+    assert truth_of(tmp_path, "id,a\ns1,x\ns2,y\ns3,x\n", labels) == ["A", "B", "C"]
+
+
+def test_truth_that_may_be_out_of_step_is_warned_of(tmp_path):
+    with pytest.warns(CatclustWarning, match="by position, since their file has ids .*--id"):
+        truth_of(tmp_path, "a,b\nx,s1\ny,s2\n", "id,class\ns2,B\ns1,A\n")
+    with pytest.warns(CatclustWarning, match="ids that the data lacks, such as '0'"):
+        truth_of(tmp_path, "id,a\n1,x\n2,y\n", "id,class\n0,A\n1,B\n")
+
+
 def test_standard_input_and_text_streams(monkeypatch):
     monkeypatch.setattr(sys, "stdin", StringIO(TRAINING))
     assert (

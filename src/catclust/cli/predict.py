@@ -8,6 +8,7 @@ import typer
 from catclust.cli.options import InputOrFolder, Jobs, OutputFile, Scheduler
 from catclust.cli.reading import FITTED, Reader, reading_options
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import counted, listed
 from catclust.runtime.progress import note, stage
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 ModelFile = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model.catclust, or the folder of results that holds it.")
 ]
-_MOST_NAMED = 3
 
 
 @reading_options(without=(*FITTED, "weights", "truth"))
@@ -63,13 +63,12 @@ def predict(
 
 def _note_unseen(counts: "IntArray", columns: tuple[str, ...]) -> None:
     """A file coded in another way would otherwise be labelled without a word."""
-    from catclust.explain.wording import counted, shortened
+    from catclust.explain.wording import shortened
 
     affected = (-counts).argsort(kind="stable")[: (counts > 0).sum()]
     if len(affected):
-        names = ", ".join(repr(shortened(columns[j], 40)) for j in affected[:_MOST_NAMED])
-        more = f" and {len(affected) - _MOST_NAMED:,} more" if len(affected) > _MOST_NAMED else ""
+        names = listed([shortened(columns[j], 40) for j in affected], 3)
         note(
-            f"Note: the model has not seen the value of {counted(counts.sum(), 'cell')} (in {names}{more}). "
+            f"Note: the model has not seen the value of {counted(counts.sum(), 'cell')} (in {names}). "
             "Such a value matches no group."
         )

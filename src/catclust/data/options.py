@@ -11,6 +11,7 @@ from catclust.data.levels import label_text
 from catclust.data.spelling import tidy
 from catclust.runtime.checks import flag, one_of, whole_number
 from catclust.runtime.errors import CatclustError, suggestion
+from catclust.runtime.phrases import listed
 
 _LISTS = ("ignore", "columns", "categorical", "numeric", "missing")
 _CHOICES = {"case": ("keep", "merge"), "gaps": ("missing", "level"), "decimal": (".", ",")}
@@ -117,6 +118,5 @@ class ColumnFinder:
 
     def hint(self, name: str) -> str:
         """A sentence for one who has mistyped a name."""
-        more = f" and {len(self.names) - 8:,} more" if len(self.names) > 8 else ""
-        listed = ", ".join(repr(own[:40]) for own in self.names[:8])
-        return suggestion(name, self.names[:50_000]) or f" The columns are {listed}{more}."
+        names = listed([own[:40] for own in self.names], 8)
+        return suggestion(name, self.names[:50_000]) or f" The columns are {names}."

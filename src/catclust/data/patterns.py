@@ -124,6 +124,12 @@ class DistinctRows:
     row_patterns: IntArray  # (n_rows,): the pattern of each row; -1 for a row left out
 
 
+def input_rows(table: CategoricalTable) -> Patterns:
+    """All of a table's rows, unmerged and in their own order."""
+    weights = np.ones(table.n_rows) if table.weights is None else table.weights
+    return Patterns(table.codes, weights, table.levels.counts)
+
+
 def distinct_rows(table: CategoricalTable) -> DistinctRows:
     """Reduce a table to its distinct rows."""
     counted = table.codes.max(axis=1) > MISSING
@@ -134,7 +140,7 @@ def distinct_rows(table: CategoricalTable) -> DistinctRows:
     if not counted.any():
         raise CatclustError(
             "Every cell is missing, so there is nothing to compare. Check the columns that were chosen "
-            "and which values are read as missing."
+            "and which values are read as missing (--missing)."
         )
     if not counted.all():
         codes, levels = drop_unused_levels(codes[counted], levels)

@@ -16,6 +16,7 @@ from catclust.data.spelling import spelling_key, tidy
 from catclust.data.table import CategoricalTable
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError, suggestion
+from catclust.runtime.phrases import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,9 +118,8 @@ class Schema:
 
 def absent_columns(absent: Sequence[str], others: Iterable[str], model: str = "the model") -> CatclustError:
     """The error for new rows that lack fitted columns. `others` are their columns that were not fitted."""
-    listed = ", ".join(map(repr, absent[:5])) + (f" and {len(absent) - 5:,} more" if absent[5:] else "")
     return CatclustError(
-        f"The new rows lack the column{'s' if absent[1:] else ''} {listed}, which {model} was fitted "
+        f"The new rows lack the column{'s' if absent[1:] else ''} {listed(absent)}, which {model} was fitted "
         f"on.{suggestion(absent[0], others)} Add or rename what is absent; a column may be empty."
     )
 

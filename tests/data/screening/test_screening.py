@@ -51,6 +51,9 @@ CODES = RNG.choice(RNG.integers(10_000, 99_999, 30), N)
         ("x", ["same"] * N, ["left out"]),
         ("x", ["NA"] * N, ["left out"]),
         ("x", RNG.choice(["x", ""], N), ["tick box"]),
+        ("smoker", RNG.choice(["yes", ""], N), ["tick box"]),
+        ("D3S1358", [f"{x:g}" for x in RNG.choice([*range(9, 24), 9.3], N)], ["kept"]),
+        ("state anxiety", AGES, ["binned"]),
         ("customer id", RNG.permutation(N) * 7, ["id"]),
         ("class", ANSWERS, ["kept"]),
     ],
@@ -192,3 +195,31 @@ def test_lymphoma_is_cut_into_the_papers_tertiles():
     tertiles = catclust.read(shared_data("genomic/lymphoma_tertiles.csv.gz"), truth="class")
     assert (table.codes == tertiles.codes).all()
     assert [len(group.columns) for group in table.reading.grouped()] == [1, 4026]
+
+
+def test_a_small_table_is_screened_like_a_large_one():
+    remarks = ["", "the tea was cold", "", "nothing to add", "", "more cake please"]
+    columns = {"#": range(1, 7), "age": [23, 71, 35, 48, 19, 60], "stars": range(5, -1, -1)}
+    table = read(csv_of(**columns, a="xyxyxy", comments=remarks), categorical="stars")
+    assert (table.columns, list(table.reading.bins)) == (("age", "stars", "a"), ["age"])
+
+
+def test_variants_that_do_not_vary_are_no_tick_boxes():
+    assert read("a,b,c,d,e\nAA,CC,0,0,AG\n,CC,,0,GG\nAA,,0,,AG\n").columns == ("e",)
+
+
+def test_answers_that_often_mean_missing_are_pointed_out():
+    def doubts(**options):
+        decisions = read("a,b\n1,0/1\n-99,./.\nNA,1/1\n2,0/1\n", **options).reading.decisions
+        return [
+            decision.reason.partition(";")[0] for decision in decisions if decision.action == "not missing"
+        ]
+
+    assert doubts() == ["'-99', './.' read as an answer in 2 cells"]
+    assert doubts(missing=["-99", "./."]) == ["'NA' read as an answer in 1 cell"]
+
+
+def test_a_file_of_missing_values_names_the_option_that_reads_it():
+    with pytest.raises(CatclustError, match="--missing ''"):
+        read("a,b\nNA,?\n.,NA\n")
+    assert rows_of(read("a,b\nNA,?\n.,NA\n", missing=[""])) == [["NA", "?"], [".", "NA"]]

@@ -1,6 +1,7 @@
 import pytest
 
-from catclust import CatclustError
+import catclust
+from catclust import CatclustError, CatclustWarning
 from tests.reading import actions, column, fitted, read, rows_of
 
 pytestmark = pytest.mark.filterwarnings("error::catclust.CatclustWarning")
@@ -97,3 +98,64 @@ def test_a_real_id_goes_before_a_frame_index():
 def test_an_option_of_another_format_is_refused():
     with pytest.raises(CatclustError, match="--sheet does not apply to delimited text"):
         read("a,b\nx,y\n", sheet="Data")
+
+
+@pytest.mark.parametrize(
+    ("first", "others"),
+    [
+        ("Strongly agree,Strongly disagree", "Agree,Disagree\nDisagree,Agree\n"),
+        ("Very often,Not at all", "Not at all,Seldom\nSeldom,Very often\n"),
+        ("Don't know,Refused", "1,2\n2,1\n"),
+        ("7,Some other thing,Another odd one", "1,x,y\n2,y,x\n"),
+    ],
+)
+def test_a_first_row_of_rare_answers_is_no_header(first, others):
+    names = ",".join("abc"[: first.count(",") + 1])
+    assert rows_of(read(f"{names}\n{first}\n{others * 4}"))[0] == first.split(",")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("id,1,2,3\n1,1,1,1\n2,3,2,1\n3,2,2,3\n", {}),
+        ("1,2,3\n1,2,3\n2,3,1\n3,1,2\n", {}),
+        ("Cat,Dog\nCat,Dog\nCat,\n,Dog\n", {}),
+        ("a:b\nx:y\nz:w\n", {"separator": ":"}),
+        ("favourite pet\nbig cat\nsmall dog\nbig dog\ncat\n", {}),
+        ("a,b\nSome other thing,Another odd one\n" + "x,y\ny,x\n" * 3, {"header_rows": 1}),
+        ("brand,n\nBP,1\nShell,2\nTotal,1\nTotal,2\nBP,2\n", {}),
+        ("# of kids,a,b\n1,,x\n2,y,\n,z,w\n", {}),
+    ],
+)
+def test_a_model_reads_every_opening_of_its_own_file_as_it_was_fitted(text, options):
+    table, lines = read(text, **options), text.splitlines(keepends=True)
+    assert table.n_rows == len(lines) - 1
+    model = fitted(table)
+    for n_rows in range(1, len(lines)):
+        assert rows_of(read("".join(lines[: n_rows + 1]), like=model)) == rows_of(table)[:n_rows]
+
+
+@pytest.mark.parametrize(
+    ("cells", "labels"),
+    [
+        (["big cat", "small dog", "big dog"], None),
+        (["a; b", "a", "a; b", "b; c"], None),
+        (["3", "2,5", "1,5", "1,5"], ["3", "2.5", "1.5", "1.5"]),
+    ],
+)
+def test_one_column_is_not_split(tmp_path, cells, labels):
+    (tmp_path / "one.csv").write_text("\n".join(["my answer", *cells]))
+    table = catclust.read(tmp_path / "one.csv", decimal=",")
+    assert column(table, "my answer") == (labels or cells)
+
+
+def test_a_doubtful_split_at_spaces_names_its_option():
+    text = "favourite pet\nbig cat\nsmall dog\n"
+    with pytest.warns(CatclustWarning, match="--separator tab"):
+        assert read(text).columns == ("favourite", "pet")
+    assert read(text, separator="tab").columns == ("favourite pet",)
+
+
+def test_plink_dosages_are_clustered_without_the_pedigree():
+    table = read("FID IID PAT MAT SEX PHENOTYPE rs1_A\nf a 0 0 1 2 0\nf b 0 0 2 1 2\ng c 0 0 1 1 NA\n")
+    assert (table.ids, rows_of(table)) == (["a", "b", "c"], [["0"], ["2"], [None]])

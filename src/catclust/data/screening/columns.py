@@ -17,6 +17,7 @@ from catclust.data.screening.values import Values, Vocabulary
 from catclust.data.spelling import case_has_meaning, plain_number, spelling_key
 from catclust.runtime.arrays import Array, FloatArray, IntArray
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import counted, listed
 
 _COMMA_DECIMAL = re.compile(r"-?(0|[1-9][0-9]*),[0-9]+")
 _TWO_CHOICES = re.compile(r"([1-9][0-9]?),([1-9][0-9]?)")
@@ -65,20 +66,21 @@ class ColumnReader:
         labels = self.labels(name, values, self._options.case)
         return np.array([*labels.labels, None], dtype=object)[labels.codes[values.cells]]
 
-    def count_missing(self, values: Values) -> None:
-        """Count a column's missing cells towards `report_missing`."""
-        self._used[values.entries] += values.counts
+    def count_missing(self, values: Values, binned: bool = False) -> None:
+        """Count a column's cells towards `report_missing`. The numbers of a `binned` one are no labels."""
+        self._used[values.entries] += values.counts * ~values.present if binned else values.counts
 
     def report_missing(self) -> None:
-        """Say which texts were read as missing in the columns that were used."""
-        entries = np.flatnonzero(self.vocabulary.missing[1:] & (self._used[1:] > 0)) + 1
-        if len(entries):
-            tokens = ", ".join(map(repr, sorted(self.vocabulary.lookup(entries))[:8]))
-            n_cells = int(self._used[entries].sum())
-            cells = f"{n_cells:,} cell{'s' if n_cells > 1 else ''}"
-            self._decisions.add(
-                None, "missing", f"{tokens} read as missing in {cells}; --missing sets the list"
-            )
+        """Say which texts were read as missing in the columns that were used, and which perhaps should be."""
+        for marked, action, read_as, remedy in (
+            (self.vocabulary.missing, "missing", "missing", "--missing sets the list"),
+            (self.vocabulary.doubtful, "not missing", "an answer", "--missing lists what means missing"),
+        ):
+            entries = np.flatnonzero(marked[1:] & (self._used[1:] > 0)) + 1
+            if len(entries):
+                tokens = listed(sorted(self.vocabulary.lookup(entries)), 8)
+                cells = counted(int(self._used[entries].sum()), "cell")
+                self._decisions.add(None, action, f"{tokens} read as {read_as} in {cells}; {remedy}")
 
     def numbers(self, values: Values) -> FloatArray:
         """The number that each entry spells, NaN if none, with the decimal mark that suits the column."""
@@ -141,7 +143,7 @@ class ColumnReader:
         for label in labels if not caseless and case is None else ():
             alike[label.casefold()].append(label)
         apart = next((group for group in alike.values() if len(group) > 1), [])
-        return Labels(codes, labels, caseless, _listed(merged), _listed(apart))
+        return Labels(codes, labels, caseless, listed(merged), listed(apart))
 
     def _with_decimal_points(self, texts: list[str]) -> list[str]:
         """Write "1,5" as "1.5", unless commas list choices ("1,2") or thousands in this column."""
@@ -155,7 +157,3 @@ class ColumnReader:
             if choices or all(len(text.partition(",")[2]) == 3 for text in with_comma):
                 return texts
         return [text.replace(",", ".") if _COMMA_DECIMAL.fullmatch(text) else text for text in texts]
-
-
-def _listed(texts: list[str]) -> str:
-    return ", ".join(map(repr, texts[:4]))

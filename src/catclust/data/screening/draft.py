@@ -83,7 +83,7 @@ class Draft:
 
     def add_bins(self, j: int, numbers: FloatArray, bins: Bins) -> None:
         """Cluster on the bins of column j's numbers."""
-        self.reader.count_missing(self.values(j))
+        self.reader.count_missing(self.values(j), binned=True)
         self._bins[self.names[j]], self._numbers[self.names[j]] = bins, numbers
         self.columns[j] = bins.codes(numbers).astype(code_type(len(bins.labels))), list(bins.labels)
 

@@ -37,16 +37,20 @@ _CODE = _words(
     "codes?|id|type|category|class|group|cluster|site|school|store|"
     "branch|ward|batch|plate|icd|isco|naics|sic|occupation|phone|telephone|n[or]$"
 )
-_PLACE = _words("region|district|county|state|country|province|municipality")
+_PLACE = _words(r"(?:region|district|county|state|country|province|municipality)(?! (?:anxiety|anger))")
+_REPEAT_LOCUS = re.compile(
+    r"(?i)(?:D(?:\d\d?|[XY])S\d+[ab]?|TH01|TPOX|CSF1PO|FGA|vWA|SE33|Penta.?[DE])(?![a-z\d])"
+)
 _QUANTITY = _words(
     "age|income|salary|wage|price|cost|amount|revenue|spend|spent|sales|balance|weight|height|length|size|"
     "score|total|count|years?|months|days|hours|minutes|seconds|duration|distance|population|percent|rate|"
     r"\w*educ|education|schooling|number of|no of"
 )
 _ROW_NAME = _words(
-    "id|uuid|name|names|sample|respondent|participant|subject|patient|isolate|strain|accession|record|"
+    "id|iid|uuid|name|names|sample|respondent|participant|subject|patient|isolate|strain|accession|record|"
     "case|row|index|key|no|nr|e ?mail|ip address|phone|telephone"
 )
+_REMARKS = _words("comments?|remarks?|notes?|feedback|specify")
 _TIME = _words("date|time|timestamp|datetime|created|submitted")
 
 
@@ -58,7 +62,7 @@ def name_words(name: str) -> str:
 def names_rows(name: str) -> bool:
     """Whether a column's name is one that people give to row names."""
     words = name_words(name)
-    return len(words.split()) <= 3 and bool(_ROW_NAME.search(words))
+    return name == "#" or (len(words.split()) <= 3 and bool(_ROW_NAME.search(words)))
 
 
 def names_quantity(name: str) -> bool:
@@ -79,7 +83,8 @@ def kind_of(name: str, values: Values, numbers: FloatArray, vocabulary: Vocabula
     if len(entries) < 2:
         return Kind.CONSTANT if len(entries) else Kind.EMPTY
     words = name_words(name)
-    if _names_labels(words) and (_whole(numbers) or (vocabulary.with_comma[entries] % 1 == 0).all()):
+    whole = _whole(numbers) or (vocabulary.with_comma[entries] % 1 == 0).all()
+    if (_names_labels(words) and whole) or _REPEAT_LOCUS.match(name):  # 9.3 repeats is an allele
         return Kind.CODES if len(entries) > FEW else Kind.LABELS
     if counts[vocabulary.dates[entries]].sum() >= 0.8 * n_present:
         return Kind.DATE
@@ -93,6 +98,8 @@ def kind_of(name: str, values: Values, numbers: FloatArray, vocabulary: Vocabula
         return _kind_of_numbers(words, numbers[spelled], counts[spelled], padded, first)
     if spelled.sum() > FEW and (~spelled).sum() <= 3:
         return _kind_of_numbers(words, numbers[spelled], counts[spelled], False, first)
+    if _REMARKS.search(words) and (counts == 1).all() and vocabulary.lengths[entries].mean() >= 12:
+        return Kind.TEXT
     return _kind_of_text(counts, vocabulary.lengths[entries], first and n_present == len(values.cells))
 
 
@@ -118,7 +125,8 @@ def _kind_of_numbers(words: str, numbers: FloatArray, counts: IntArray, padded: 
     if whole and all_distinct and not measured and _looks_serial(numbers, values, first):
         return Kind.IDENTIFIER
     if len(values) <= FEW:
-        return Kind.QUANTITY if not whole and len(values) >= max(5, 0.8 * n_present) else Kind.LABELS
+        continuous = not whole or (measured and np.ptp(values) > FEW)  # in a table too small to show it
+        return Kind.QUANTITY if continuous and len(values) >= max(5, 0.8 * n_present) else Kind.LABELS
     if not whole:
         return Kind.CODES if "icd" in words.split() or words.endswith("code") else Kind.QUANTITY
     if measured:

@@ -14,6 +14,7 @@ from catclust.data.screening.ticks import tick_boxes
 from catclust.data.table import CategoricalTable
 from catclust.runtime.arrays import FloatArray
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import listed
 from catclust.runtime.progress import note
 
 _MISSING_CODES = {-9999.0, -999.0, -99.0, -9.0, -1.0, 99.0, 999.0, 9999.0, 99999.0}
@@ -53,7 +54,7 @@ def screen(sheet: Sheet, options: ReadOptions, decisions: Decisions) -> Categori
         elif sheet.names[j] or kind is not Kind.EMPTY:
             draft.take_out(j, "left out", f"{_LEFT_OUT[kind]}; --categorical keeps it")
     if not draft.columns:
-        raise _nothing_left(decisions)
+        raise _nothing_left(decisions, set(kinds.values()) == {Kind.EMPTY})
     return draft.table()
 
 
@@ -172,7 +173,7 @@ def _bin(draft: Draft, j: int) -> None:
     if words:
         draft.not_numbers.update(words)
         reason = "text among numbers is read as missing; --categorical keeps all values as labels"
-        add(name, "missing", reason, ", ".join(map(repr, words[:5])))
+        add(name, "missing", reason, listed(words))
 
 
 def _missing_code(numbers: FloatArray) -> float | None:
@@ -185,10 +186,15 @@ def _missing_code(numbers: FloatArray) -> float | None:
     return None
 
 
-def _nothing_left(decisions: Decisions) -> CatclustError:
+def _nothing_left(decisions: Decisions, all_missing: bool) -> CatclustError:
+    if all_missing:
+        return CatclustError(
+            "Every cell to cluster on is empty or read as missing. If values such as NA or ? are answers, "
+            "list those that do mean missing with --missing, or pass --missing '' for none."
+        )
     about_columns = [d for d in decisions if d.column is not None]
-    listed = "; ".join(f"{d.column!r}: {d.reason.partition(';')[0]}" for d in about_columns[:5])
+    causes = "; ".join(f"{d.column!r}: {d.reason.partition(';')[0]}" for d in about_columns[:5])
     return CatclustError(
-        f"No column is left to cluster on ({listed}{'; ...' if about_columns[5:] else ''}). "
+        f"No column is left to cluster on ({causes}{'; ...' if about_columns[5:] else ''}). "
         "--categorical keeps a column; if the columns were not told apart, pass --separator."
     )

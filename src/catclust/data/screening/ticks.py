@@ -1,5 +1,6 @@
 """Tick boxes, which survey tools export as one column per box: a mark, or nothing."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,7 +9,9 @@ from catclust.data.encode import Column
 from catclust.data.levels import MISSING
 
 NOT_TICKED = "(not ticked)"
-_MARKS = {"x", "✓", "✔", "☑", "checked", "selected", "ticked"}
+_MARKS = {"x", "✓", "✔", "☑", "checked", "selected", "ticked", "yes", "y", "true", "ja", "oui", "sí"}
+# A variant that does not vary, or a question that all denied, has blanks for want of a value.
+_NO_MARK = re.compile(r"0|2|[ACGT]{1,2}|.[/|].|(?i:no?|false|none)")
 
 
 def tick_boxes(names: Sequence[str], only_labels: Mapping[int, str]) -> list[int]:
@@ -16,12 +19,13 @@ def tick_boxes(names: Sequence[str], only_labels: Mapping[int, str]) -> list[int
 
     One is if its label is a mark or ends its name, or if the column beside it also has one label and blanks.
     """
+    possible = {j for j, label in only_labels.items() if not _NO_MARK.fullmatch(label)}
     return [
         j
         for j, label in only_labels.items()
         if label.casefold() in _MARKS
         or (len(label) > 1 and names[j].casefold().rstrip("])").endswith(label.casefold()))
-        or (j - 1 in only_labels or j + 1 in only_labels)
+        or (j in possible and (j - 1 in possible or j + 1 in possible))
     ]
 
 

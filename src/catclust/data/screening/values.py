@@ -18,6 +18,8 @@ DEFAULT_MISSING = ("NA", "N/A", "NaN", "?", ".")
 """What means "missing" besides an empty cell, unless the user says otherwise."""
 # The same, as people, pandas and Excel spell them. "Na" is sodium.
 _OTHER_SPELLINGS = ("na", "<NA>", "#N/A", "#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?")
+# What other programs write for no value. Each may also be an answer, so it stays one.
+_DOUBTFUL = ("-9", "-99", "-999", "-9999", "null", "./.", ".|.", "--", "NN")
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?"
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:[a-z]{1,5})?(?:[-+]\d\d?:?\d{0,2})?)?"
@@ -76,6 +78,11 @@ class Vocabulary:
     def lookup(self, entries: IntArray) -> list[str]:
         """Some of the texts."""
         return self.texts.take(entries).to_pylist()
+
+    @cached_property
+    def doubtful(self) -> BoolArray:
+        """Whether each text is read as an answer, though it often means missing."""
+        return _among(self.texts, [*DEFAULT_MISSING, *_DOUBTFUL]) & ~self.missing
 
     @cached_property
     def with_point(self) -> FloatArray:

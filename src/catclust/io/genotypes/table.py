@@ -15,6 +15,7 @@ from catclust.io.genotypes.plink import read_plink
 from catclust.io.genotypes.vcf import parse_vcf
 from catclust.io.source import Source
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import listed
 
 _CHROMOSOME_NAMES = {"23": "X", "24": "Y", "26": "MT", "M": "MT"}  # PLINK's and UCSC's
 _NO_ALLELE = {"0", ".", "<NON_REF>", "<*>"}
@@ -100,9 +101,8 @@ def _matched(fitted: list[Variant], names: list[str], calls: Calls, decisions: D
         sources.append(best if best >= 0 and fits[best][0] else -1)
         taken.add(sources[-1])
     if absent := [name for name, j in zip(names, sources, strict=True) if j < 0]:
-        listed = ", ".join(map(repr, absent[:5])) + (", ..." if absent[5:] else "")
         share = f"{len(absent):,} of the {len(names):,} fitted variants"
-        cause = f"{share} ({listed}) are absent or have other alleles"
+        cause = f"{share} ({listed(absent)}) are absent or have other alleles"
         if len(absent) > len(names) / 2:
             raise CatclustError(
                 f"{cause}. Call the new samples at the fitted sites, on the same genome build and strand."

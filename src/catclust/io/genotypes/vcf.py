@@ -59,7 +59,9 @@ def parse_vcf(lines: Iterator[tuple[int, bytes]], decisions: Decisions) -> Calls
         if len(rows) % 1000 == 0:
             check_size(len(samples), len(rows), 4, 600 * len(rows))
     if not rows:
-        raise CatclustError("It has no variant with genotypes (a GT field).")
+        raise CatclustError(
+            "It has no variant with genotypes (a GT field). Call genotypes first, as bcftools call does."
+        )
     if n_without:
         decisions.add(None, "left out", f"{n_without:,} variant(s) have no genotypes (GT)")
     if n_filtered:

@@ -21,6 +21,7 @@ from catclust.runtime.errors import CatclustError
 _CANDIDATES = "\t;,|"  # on a tie the earlier wins
 _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _NONE = "\0"  # of a table with one column
+_COMMA_NUMBER = re.compile(rb"(-?\d+(,\d+)?|NA)\n")
 _DECLARATION = re.compile(rb'"?sep=([^\n])"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -33,14 +34,19 @@ class _Rows(NamedTuple):
     state: int
 
 
-def read_delimited(blocks: Iterator[bytes], separator: str | None, decisions: Decisions) -> Grid:
-    """The cells of text that comes in blocks of whole lines. Without `separator`, it is detected."""
+def read_delimited(
+    blocks: Iterator[bytes], separator: str | None, usual: str | None, decisions: Decisions
+) -> Grid:
+    """The cells of text that comes in blocks of whole lines.
+
+    Without `separator`, it is detected. `usual` is the one to expect, from the file's name or a fitted file.
+    """
     head, line = next(blocks, b"\n"), 1
     separator = None if separator is None else _checked(separator)
     if declared := _DECLARATION.match(head):
         head, line = head[declared.end() :], 2
         separator = separator or _checked(declared[1].decode(errors="replace"))
-    separator = separator or _detect_separator(head, decisions)
+    separator = separator or _detect_separator(head, usual, decisions)
     collector, lengths, lines, rest = CellCollector(), [], [], b""
     swallowed: list[str] = []
     for block in chain([head], blocks):
@@ -86,15 +92,17 @@ def _split(text: bytes, separator: str) -> _Rows:
     return _Rows(texts, lengths[:n_rows], lines[:n_rows], *progress)
 
 
-def _detect_separator(head: bytes, decisions: Decisions) -> str:
+def _detect_separator(head: bytes, usual: str | None, decisions: Decisions) -> str:
     """The separator that gives the most rows one number of cells; among equals, the most cells."""
     end = 0
     for _ in range(200):
         end = head.find(b"\n", end) + 1 or len(head)
     lines = [line for line in head[:end].splitlines(keepends=True) if line.strip()]
     sample = b"".join([line for line in lines if not line.startswith((b"# ", b"##"))] or lines)
-    scores = {mark: _regularity(sample, mark) for mark in _CANDIDATES if mark.encode() in sample}
-    ranked = sorted((mark for mark in scores if scores[mark][1] > 1), key=scores.__getitem__, reverse=True)
+    candidates = _CANDIDATES + (usual or "").strip()
+    scores = {mark: _regularity(sample, mark) for mark in candidates if mark.encode() in sample}
+    splitting = [mark for mark in scores if scores[mark][1] > 1 and not _is_within_cells(lines, mark)]
+    ranked = sorted(splitting, key=scores.__getitem__, reverse=True)
     if len(ranked) > 1 and scores[ranked[0]] == scores[ranked[1]]:
         decisions.warn(
             "ambiguous",
@@ -108,10 +116,26 @@ def _detect_separator(head: bytes, decisions: Decisions) -> str:
         if _split(sample, mark).lengths[:1].sum() > 1:
             return mark
     share, width = _regularity(sample, " ")
-    if share < 0.9 or width < 2:
+    phrases = width <= 3 and b'" "' not in sample  # "big cat" below "favourite pet"
+    if share < 0.9 or width < 2 or usual == _NONE or (phrases and usual not in (None, " ")):
         return _NONE
-    decisions.add(None, "separator", "columns are split at spaces; --separator sets another")
+    if phrases and usual is None:
+        decisions.warn("separator", "columns are split at spaces; for one column, pass --separator tab")
+    else:
+        decisions.add(None, "separator", "columns are split at spaces; --separator sets another")
     return " "
+
+
+def _is_within_cells(lines: list[bytes], mark: str) -> bool:
+    """Whether the lines are one column, of numbers such as 1,5 or lists such as "a; b", below its name."""
+    marked = [line for line in lines if mark.encode() in line]
+    if mark == "\t" or mark.encode() in lines[0]:
+        return False
+    if mark == "," and all(map(_COMMA_NUMBER.fullmatch, lines[1:])):
+        return True
+    # Below a title, the first line with a separator would be a header, and those below it would have one.
+    below = lines[lines.index(marked[0]) + 1 :]
+    return marked[0] in below and any(mark.encode() not in line for line in below)
 
 
 def _regularity(sample: bytes, separator: str) -> tuple[float, int]:

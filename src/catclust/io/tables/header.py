@@ -1,28 +1,33 @@
 """Finding the header: below any titles, above any further header rows, or absent."""
 
-from collections.abc import Collection
+import re
 
 import numpy as np
 
 from catclust.data.levels import label_number
+from catclust.data.schema import Schema
 from catclust.data.screening.cells import Cells
 from catclust.data.screening.kinds import FEW
 from catclust.data.screening.values import DEFAULT_MISSING
+from catclust.io.tables.exports import is_survey_header
 from catclust.io.tables.grid import Grid
-from catclust.io.tables.surveys import is_survey_header
 from catclust.runtime.arrays import FloatArray, IntArray
 
 _LOOK_AHEAD = 50  # rows that titles may take
 _SAMPLE = (slice(2000), slice(300))  # enough rows and columns to judge one row by
+_NO_ANSWER = re.compile(
+    r"(?i)(?:i )?(?:do(?:n.t| not) know|prefer not|refused|declined|unknown|missing|none|no answer|"
+    r"no opinion|not (?:sure|applicable|answered|asked|stated))\b[^?]*$"
+)
 
 
-def first_table_row(grid: Grid, known_names: Collection[str]) -> int:
-    """The first row that is neither empty nor a title. A row with `known_names` in it is no title."""
+def first_table_row(grid: Grid, known_names: set[str]) -> int:
+    """The first row that is neither empty nor a title, or the first with most of `known_names` in it."""
     rows = np.flatnonzero(grid.filled)[: 2 * _LOOK_AHEAD].tolist()
     if known_names:
-        found = [sum(text in known_names for text in grid.cells.row(row)) for row in rows[:10]]
-        if max(found) > len(known_names) / 2:
-            return rows[found.index(max(found))]
+        for row in rows[:_LOOK_AHEAD]:
+            if len(known_names.intersection(grid.cells.row(row))) > len(known_names) / 2:
+                return row
     for position, row in enumerate(rows[:_LOOK_AHEAD]):
         if not _is_title(grid, row, rows[position + 1 :]):
             return row
@@ -34,7 +39,9 @@ def _is_title(grid: Grid, row: int, later: list[int]) -> bool:
     if not later or is_survey_header(texts, grid.cells.row(later[0])):
         return False
     width = grid.filled[later].max()
-    if texts[0].startswith(("# ", "##", "```")) and filled != width:
+    # "# of children" may be the first name, and no row below need be full.
+    spans_table = filled > width and grid.lengths is not None and filled == grid.lengths[later[0]]
+    if texts[0].startswith(("# ", "##", "```")) and filled != width and not spans_table:
         return True
     if filled == width - 1 and not texts[np.flatnonzero(indices[later].any(axis=0))[0]]:
         return False  # all that it lacks is a name for the index
@@ -94,42 +101,61 @@ def starts_with_data(cells: Cells) -> bool:
     return bool(alike.mean() >= 0.6)
 
 
-def count_header_rows(cells: Cells, known_extra: Collection[str]) -> int:
-    """How many rows the header takes. `known_extra` are texts that a fitted file had below its names."""
+def count_header_rows(cells: Cells, fitted: Schema | None) -> int:
+    """How many rows the header takes. A row of answers that a `fitted` model knows is never one of them."""
+    known_extra = set(fitted.options.get("extra_header", ())) if fitted else set()
+    known_answers = set(fitted.levels.vocabulary) if fitted else set()
     names, n_rows = cells.row(0), 1
     while n_rows < min(4, len(cells.indices)):
         texts = cells.row(n_rows)
-        said = [text for text in texts if text]
-        known = bool(said) and sum(text in known_extra for text in said) >= 0.8 * len(said)
-        if not (known or is_survey_header(names, texts) or _describes_columns(cells, n_rows)):
+        if not (_mostly_among(texts, known_extra) or is_survey_header(names, texts)) and (
+            _mostly_among(texts, known_answers) or not _describes_columns(cells, n_rows)
+        ):
             break
         n_rows += 1
     return n_rows
 
 
+def _mostly_among(texts: list[str], known: set[str]) -> bool:
+    said = [text for text in texts if text]
+    return bool(said) and sum(text in known for text in said) >= 0.8 * len(said)
+
+
 def _describes_columns(cells: Cells, row: int) -> bool:
-    """Whether a row holds questions, units or names: words that the columns below never have."""
+    """Whether a row holds questions, units or names: words that are like no answer below."""
     indices = cells.indices[row:][_SAMPLE]
     texts = cells.lookup(indices[0])
     # Below names that each span several columns, any word will do.
     spanning = int(np.count_nonzero((cells.indices[0, : len(texts)] == 0) & (indices[0] != 0))) > 1
+    recurs = np.isin(indices[0], indices[1:])  # in any column, since questions share their scales
     n_judged = n_units = 0
     strange: list[str] = []
-    for text, column in zip(texts, indices.T, strict=True):
-        others, counts = np.unique(column[1:][column[1:] != 0], return_counts=True)
+    for j, text in enumerate(texts):
+        others, counts = np.unique(indices[1:, j][indices[1:, j] != 0], return_counts=True)
         if not text or text in DEFAULT_MISSING or counts.sum() < 3:
             continue
-        numbers = _numbers(_answers(cells, others[: 2 * FEW]))
-        numeric = len(numbers) > 0 and not np.isnan(numbers).any()
+        answers = _answers(cells, others[: 2 * FEW])
+        numeric = bool(answers) and not np.isnan(_numbers(answers)).any()
+        is_number = not np.isnan(_numbers([text])[0])
+        if numeric and is_number:
+            return False
         if numeric or len(others) <= counts.sum() / 2:
             n_judged += 1
             wordy = numeric or spanning or " " in text or len(text) > 15
-            if wordy and column[0] not in others and np.isnan(_numbers([text])[0]):
+            if wordy and not (is_number or recurs[j] or _is_like_an_answer(text, answers)):
                 strange.append(text)
                 n_units += numeric
     if 0 < n_units == np.count_nonzero(indices[0]) and not texts[0]:
         return True
     return len(strange) >= max(2, 0.8 * n_judged) and (spanning or len(set(strange)) > len(strange) / 2)
+
+
+def _is_like_an_answer(text: str, answers: list[str]) -> bool:
+    """Whether `text` declines to answer, or is a rare step of a scale: "Strongly agree" above "Agree"."""
+    words = text.casefold().split()
+    if _NO_ANSWER.match(text):
+        return True
+    return len(words) <= 4 and any(words[-1] in answer.casefold().split() for answer in answers)
 
 
 def _answers(cells: Cells, indices: IntArray) -> list[str]:

@@ -11,10 +11,11 @@ from catclust.data.reading import Decisions
 from catclust.data.schema import Schema
 from catclust.data.screening.cells import Cells, Sheet
 from catclust.data.screening.kinds import FEW, names_rows
+from catclust.io.tables.exports import joined_names
 from catclust.io.tables.grid import Grid
 from catclust.io.tables.header import count_header_rows, starts_with_data
 from catclust.io.tables.rows import table_rows
-from catclust.io.tables.surveys import joined_names
+from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError
 
 _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+|row\.names|__index_level_\d__")
@@ -22,8 +23,7 @@ _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+|row\.names|__index_le
 
 def lay_out(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Schema | None) -> Sheet:
     """The table within a grid."""
-    known_names = set(fitted.columns) if fitted and fitted.named else set()
-    rows = table_rows(grid, options, known_names, decisions)
+    rows = table_rows(grid, options, decisions, fitted)
     used = np.flatnonzero(grid.cells.indices[rows[0] : rows[-1] + 1].any(axis=0))
     # Without a header, columns are known by position, and those of a new file may be empty.
     columns = slice(None) if options.header is False and fitted else slice(used[0], used[-1] + 1)
@@ -33,8 +33,7 @@ def lay_out(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Sche
         cells = Cells(np.asfortranarray(cells.indices[cells.indices.any(axis=1)].T), cells.texts)
     if not _has_header(cells, options, decisions, fitted):
         return Sheet([""] * cells.indices.shape[1], cells, separator=grid.separator)
-    known_extra = set(fitted.options.get("extra_header", ())) if fitted else set()
-    n_header = options.header_rows or count_header_rows(cells, known_extra)
+    n_header = options.header_rows or count_header_rows(cells, fitted)
     names = cells.row(0)
     extra = [cells.row(row) for row in range(1, min(n_header, len(cells.indices)))]
     if extra:
@@ -72,10 +71,7 @@ def _body(cells: Cells, n_header: int, decisions: Decisions) -> Cells:
     """The data rows. An empty one keeps its place, unless all others have a name and it is a mere spacer."""
     indices = cells.indices[n_header:]
     kept = np.ones(len(indices), bool)
-    maybe = np.flatnonzero((indices[:, :2] == cells.indices[0, :2]).all(axis=1))
-    repeats = maybe[(indices[maybe] == cells.indices[0]).all(axis=1)]
-    # In a table of nothing but tick boxes, a row with all of them ticked reads like the header.
-    if len(repeats) and indices.shape[1] > 1 and (indices[:, 0] == cells.indices[0, 0]).sum() == len(repeats):
+    if len(repeats := _repeated_headers(cells.indices[0], indices)):
         kept[repeats] = False
         decisions.add(None, "header", f"{len(repeats):,} later row(s) that repeat the header are passed over")
     said = indices.any(axis=1)
@@ -87,6 +83,17 @@ def _body(cells: Cells, n_header: int, decisions: Decisions) -> Cells:
     if not kept.any():
         raise CatclustError("It has a header but no rows. If its first row is data, pass --no-header.")
     return cells.take(slice(n_header, None) if kept.all() else n_header + np.flatnonzero(kept))
+
+
+def _repeated_headers(header: IntArray, body: IntArray) -> IntArray:
+    """The rows at which joined files give their header again."""
+    maybe = np.flatnonzero((body[:, :2] == header[:2]).all(axis=1))
+    repeats = maybe[(body[maybe] == header).all(axis=1)]
+    if not len(repeats) or len(header) < 2 or len(repeats) == len(body):
+        return repeats[:0]
+    # Names such as 1, 2, 3, and those of tick boxes, are answers too.
+    names_in_use = np.isin(header, np.delete(body, repeats, axis=0))[header != 0]
+    return repeats[:0] if names_in_use.mean() >= 0.5 else repeats
 
 
 def _is_index(names: Sequence[str], body: Cells) -> bool:

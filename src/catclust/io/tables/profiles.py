@@ -17,19 +17,7 @@ _NEW_ALLELE = r"^(?:INF-\*?|\*)(\d+)$"
 _CALL = rf"^(?:\d+(?:\.0)?|[0-9a-f]{{8,}}|\d+(?:; ?\d+)+|NA|\?|)$|{_NEW_ALLELE}|{_NO_CALL}"
 _GENE = re.compile(r"[a-z]{3}[A-Z]|.+\.fasta")  # aroC, or a locus of chewBBACA
 _TYPE = re.compile(r"(?:cg|wg|r)?ST(?:_id)?|HC\d+.*|clonal[ _]complex|CC|lineage|LINcode", re.IGNORECASE)
-_SAMPLE = (
-    "#name",
-    "#strain",
-    "file",
-    "name",
-    "strain",
-    "isolate",
-    "sample",
-    "id",
-    "key",
-    "sample id",
-    "sample_id",
-)
+_SAMPLE = re.compile(r"#?(?:name|strain)|file|isolate|id|key|sample(?:[ _]id)?", re.IGNORECASE)
 
 
 def is_profile(sheet: Sheet, suffix: str) -> bool:
@@ -63,7 +51,7 @@ def as_profile(sheet: Sheet, own_missing: bool, decisions: Decisions) -> Sheet:
     }
     texts = sheet.cells.texts
     marks = () if own_missing else tuple(texts.filter(matches(texts, _NO_CALL)).to_pylist())
-    named = [j for j, name in enumerate(sheet.names[:3]) if name.lower() in _SAMPLE]
+    named = [j for j, name in enumerate(sheet.names[:3]) if _SAMPLE.fullmatch(name)]
     own = named[0] if named else 0 if 0 in left_out else sheet.id
     reason = "read as allele profiles, in which numbers are labels; --format csv screens the columns"
     decisions.add(None, "profile", reason)

@@ -1,24 +1,25 @@
 """Which rows of a file are the table: not titles, blank lines, totals or notes, and none of them ragged."""
 
 import re
-from collections.abc import Collection
 
 import numpy as np
 
 from catclust.data.options import ReadOptions
 from catclust.data.reading import Decisions
+from catclust.data.schema import Schema
 from catclust.io.tables.grid import Grid
 from catclust.io.tables.header import first_table_row
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import counted
 
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average|summe|gesamt|totale|totaal):?", re.IGNORECASE)
 
 
-def table_rows(
-    grid: Grid, options: ReadOptions, known_names: Collection[str], decisions: Decisions
-) -> IntArray:
-    """The rows from the header to the last with data. `known_names` help to find the header."""
+def table_rows(grid: Grid, options: ReadOptions, decisions: Decisions, fitted: Schema | None) -> IntArray:
+    """The rows from the header to the last with data. A `fitted` model knows some names and answers."""
+    known_names = set(fitted.columns) if fitted and fitted.named and not options.transpose else set()
+    known_answers = set(fitted.levels.vocabulary) if fitted else set()
     said = np.flatnonzero(grid.filled)
     if options.skip_rows:
         said = said[grid.lines[said] > options.skip_rows]
@@ -30,11 +31,11 @@ def table_rows(
             reason = f"the table starts at {grid.place(first)}, below {_opening(grid, said[0])!r}"
             decisions.add(None, "title", f"{reason}; --skip-rows sets where")
         said = said[said >= first]
-    if notes := _notes_below(grid, said):
+    if (notes := _notes_below(grid, said)) and _opening(grid, notes) not in known_answers:
         reason = f"{_opening(grid, notes)!r}, at {grid.place(notes)}, and all below it are read as notes"
         decisions.add(None, "notes", f"{reason}; remove the empty row above if they are data")
         said = said[said < notes]
-    if _is_total(grid, said):
+    if _is_total(grid, said) and _opening(grid, said[-1]) not in known_answers:
         reason = f"{grid.place(said[-1])} is passed over as a total; change its first cell to keep it"
         decisions.add(None, "notes", reason)
         said = said[:-1]
@@ -132,7 +133,7 @@ def _check_lengths(grid: Grid, lengths: IntArray, rows: IntArray, decisions: Dec
         else:
             remedy = "Give a missing value an empty cell, or pass --separator or --skip-rows."
         raise CatclustError(
-            f"{grid.place(row).capitalize()} has {lengths[row]:,} cell{'s' if lengths[row] > 1 else ''} but "
+            f"{grid.place(row).capitalize()} has {counted(lengths[row], 'cell')} but "
             f"{grid.place(header)} has {lengths[header]:,}. {remedy}"
         )
     # A separator too many may also be one inside a cell, which has pushed an empty last cell out.

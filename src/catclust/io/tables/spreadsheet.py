@@ -18,6 +18,7 @@ from catclust.io.tables.grid import Grid
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError, suggestion
 from catclust.runtime.memory import memory_limit, require_memory
+from catclust.runtime.phrases import listed
 
 _CELL_BYTES = 64
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
@@ -109,8 +110,7 @@ def _first_table(book: Any, decisions: Decisions) -> tuple[str, Any]:
         name for name, size in (tables or sizes).items() if size >= max(tables.values(), default=0) / 10
     )
     if others := [other for other in sizes if other != name]:
-        listed = ", ".join(map(repr, others[:5]))
-        decisions.warn("sheet", f"sheet {name!r} was read, and not {listed}; --sheet chooses another")
+        decisions.warn("sheet", f"sheet {name!r} was read, and not {listed(others)}; --sheet chooses another")
     return name, sheets[name]
 
 

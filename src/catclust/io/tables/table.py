@@ -12,12 +12,13 @@ from catclust.data.table import CategoricalTable
 from catclust.io.decoding import choose_encoding, utf8_blocks
 from catclust.io.source import Source
 from catclust.io.tables.arff import read_arff
+from catclust.io.tables.arrow import read_parquet
 from catclust.io.tables.delimited import read_delimited
+from catclust.io.tables.exports import bookkeeping
+from catclust.io.tables.labelled import read_labelled
 from catclust.io.tables.layout import lay_out
 from catclust.io.tables.profiles import as_profile, is_profile
 from catclust.io.tables.spreadsheet import read_worksheet
-from catclust.io.tables.surveys import bookkeeping
-from catclust.io.tables.typed import read_parquet, read_statistics
 
 SCREENING = (
     "id",
@@ -32,6 +33,7 @@ SCREENING = (
     "decimal",
 )
 _LAYOUT = ("header", "header_rows", "skip_rows", "transpose")
+_SEPARATORS = {".csv": ",", ".tsv": "\t"}
 
 
 def read_table(
@@ -62,8 +64,8 @@ def screen_sheet(
         profile = format == "profile" or (options.format is None and is_profile(sheet, suffix))
     if profile:
         sheet = as_profile(sheet, options.missing is not None, decisions)
-    elif (added := bookkeeping(sheet.names))[1]:
-        sheet = replace(sheet, id=added[0], left_out=sheet.left_out | added[1])
+    elif export := bookkeeping(sheet.names):
+        sheet = replace(sheet, id=export.id, left_out=sheet.left_out | export.left_out)
     return screen_like(sheet, options, decisions, fitted) if fitted else screen(sheet, options, decisions)
 
 
@@ -81,11 +83,12 @@ def read_sheet(
         return read_parquet(source)
     if format in ("spss", "stata"):
         options.refuse_all_but((*SCREENING, "encoding"), "SPSS and Stata files")
-        return read_statistics(source, format, options.encoding, decisions)
+        return read_labelled(source, format, options.encoding, decisions)
     encoding = choose_encoding(source, options.encoding, decisions, before.get("encoding"))
     if format == "arff":
         options.refuse_all_but((*SCREENING, "encoding"), "ARFF files")
         return read_arff(source, encoding)
     options.refuse_all_but((*SCREENING, *_LAYOUT, "separator", "encoding"), "delimited text")
-    grid = read_delimited(utf8_blocks(source, encoding), options.separator, decisions)
+    usual = before.get("separator") or _SEPARATORS.get(source.suffix)
+    grid = read_delimited(utf8_blocks(source, encoding), options.separator, usual, decisions)
     return lay_out(grid, options, decisions, fitted)

@@ -1,23 +1,18 @@
-"""Formats whose columns have types: Parquet, Arrow, SPSS and Stata."""
+"""Parquet and Arrow files."""
 
 import json
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from catclust.data.levels import label_text
-from catclust.data.reading import Decisions
 from catclust.data.screening.cells import CellCollector, Sheet, check_size
-from catclust.data.screening.kinds import FEW
 from catclust.data.spelling import tidy
 from catclust.io.foreign import library_errors
 from catclust.io.source import Source
-from catclust.runtime.errors import CatclustError, import_extra
+from catclust.runtime.errors import CatclustError
 
-_NO_ROWS = "It has no rows."
 _UNNAMED_INDEX = ("__index_level_0__", "__null_dask_index__")
 
 
@@ -34,7 +29,7 @@ def read_parquet(source: Source) -> Sheet:
             check_size(parquet.metadata.num_rows, parquet.metadata.num_columns, 18)
             table = parquet.read()
         if not table.num_rows or not table.num_columns:
-            raise CatclustError(_NO_ROWS)
+            raise CatclustError("It has no rows.")
         return arrow_sheet(table.schema, table.columns)
 
 
@@ -75,49 +70,3 @@ def _as_encoded_text(column: Any) -> Any:
 
 def _whole(column: Any) -> Any:
     return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-
-
-def read_statistics(source: Source, format: str, encoding: str | None, decisions: Decisions) -> Sheet:
-    """An SPSS or Stata file, with value labels in place of codes and declared missing codes empty."""
-    program = "SPSS" if format == "spss" else "Stata"
-    pyreadstat = import_extra("pyreadstat", "stats", f"Reading {program} files")
-    load = pyreadstat.read_sav if format == "spss" else pyreadstat.read_dta
-    with source.uncompressed() as path, library_errors(f"a file of {program}"):
-        about = load(str(path), metadataonly=True, encoding=encoding, user_missing=True)[1]
-        check_size(about.number_rows or 0, about.number_columns, 26)
-        frame = load(str(path), encoding=encoding)[0]
-    if len(frame) < (about.number_rows or 0):
-        raise CatclustError(f"It holds {len(frame):,} of its {about.number_rows:,} rows, so it is truncated.")
-    if frame.empty:
-        raise CatclustError(_NO_ROWS)
-    collector, categorical = CellCollector(), set()
-    for j, name in enumerate(frame.columns):
-        codes, values = pd.factorize(frame[name])
-        labels = _value_labels(list(values), about.variable_value_labels.get(name, {}))
-        if labels:
-            categorical.add(j)
-        texts = pa.array([labels.get(value) or label_text(value) for value in values], pa.large_string())
-        collector.add_columns(texts.take(pa.array(codes, mask=codes < 0)), len(frame))
-        if declared := about.missing_ranges.get(name):
-            reason = "codes that the file declares missing are read as missing"
-            decisions.add(tidy(name), "missing", reason, ", ".join(map(_range_text, declared)))
-    return Sheet([tidy(name) for name in frame.columns], collector.finish(), frozenset(categorical))
-
-
-def _value_labels(values: list[Any], labels: dict[Any, str]) -> dict[Any, str]:
-    """The labels to use: none for a quantity with a few labelled values, such as age with "89 or older"."""
-    used = {value: tidy(labels[value]) for value in values if value in labels}
-    if len(values) - len(used) > FEW and len(used) < len(values) / 2:
-        return {}
-    # Two codes with one label are still two answers.
-    texts, counts = np.unique([text.casefold() for text in used.values()], return_counts=True)
-    shared = set(texts[counts > 1].tolist())
-    return {
-        value: f"{text} ({label_text(value)})" if text.casefold() in shared else text
-        for value, text in used.items()
-    }
-
-
-def _range_text(declared: dict[str, Any]) -> str:
-    low, high = label_text(declared["lo"]), label_text(declared["hi"])
-    return low if low == high else f"{low} to {high}"

@@ -1,7 +1,8 @@
-"""What Qualtrics, SurveyMonkey and their like add to an export: header rows and bookkeeping columns."""
+"""What survey tools and PLINK add to an export: header rows and bookkeeping columns."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 _PLACEHOLDERS = {"Response", "Open-Ended Response"}  # SurveyMonkey's second row
 _ID = {"responseid", "respondentid"}
@@ -12,6 +13,14 @@ _BOOKKEEPING = {
     *("distributionchannel", "userlanguage", "qrecaptchascore", "responseset"),
     *("collectorid", "emailaddress", "firstname", "lastname", "customdata1", "datecreated", "datemodified"),
 }
+_PEDIGREE = ["fid", "iid", "pat", "mat", "sex", "phenotype"]  # of plink --recode A
+
+
+class Bookkeeping(NamedTuple):
+    """The columns of an export that are no answers."""
+
+    id: int
+    left_out: dict[int, str]  # with the reason
 
 
 def _bare(name: str) -> str:
@@ -44,11 +53,13 @@ def joined_names(names: Sequence[str], below: Sequence[str]) -> list[str]:
     return joined
 
 
-def bookkeeping(names: Sequence[str]) -> tuple[int | None, dict[int, str]]:
-    """The column of response ids and those that the tool adds, if the table is a survey export."""
+def bookkeeping(names: Sequence[str]) -> Bookkeeping | None:
+    """The column of ids and those that the tool adds, if the table is an export of a known kind."""
     bare = [_bare(name) for name in names[:25]]
+    if bare[:6] == _PEDIGREE:
+        return Bookkeeping(1, dict.fromkeys((0, 2, 3, 4, 5), "PLINK's record of the sample"))
     own = next((j for j, name in enumerate(bare) if name in _ID), None)
     added = {j: "the survey tool's own record" for j, name in enumerate(bare) if name in _BOOKKEEPING}
     # Of two columns called "Status", the second is a question.
     added = {j: reason for j, reason in added.items() if bare.index(bare[j]) == j}
-    return (own, added) if own is not None and len(added) >= 3 else (None, {})
+    return Bookkeeping(own, added) if own is not None and len(added) >= 3 else None
