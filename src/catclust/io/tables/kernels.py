@@ -1,5 +1,7 @@
 """Splitting delimited text into cells. General parsers are several times slower on very wide tables."""
 
+from numba import int64
+
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.jit import kernel
 
@@ -45,7 +47,7 @@ def _read_quoted(text: Array, at: int, separator: int, out: Array, size: int) ->
             if escape == _QUOTE or n_breaks == 0:
                 return closing, new_size, n_breaks
             break
-    return _copy_quoted(text, at, _QUOTE, out, size)
+    return _copy_quoted(text, at, int64(_QUOTE), out, size)
 
 
 @kernel
@@ -60,7 +62,7 @@ def split_cells(
 
     Returns the number of whole rows, the bytes and the lines that they take, and why it stopped.
     """
-    at = size = n_cells = n_rows = line = 0
+    at = size = n_cells = n_rows = line = int64(0)  # a literal would compile each callee once more
     while at < len(text):
         row_start, first_cell, lines[n_rows] = at, n_cells, line
         while True:
