@@ -60,12 +60,12 @@ def test_a_model_without_header_keeps_positions_in_a_sparse_new_row():
 
 def truth_of(tmp_path, data, labels):
     (tmp_path / "labels.csv").write_text(labels)
-    return read(data, truth=tmp_path / "labels.csv").reading.aside["truth"].tolist()
+    return read(data, truth=tmp_path / "labels.csv").truth.tolist()
 
 
 def test_truth_from_a_column_is_not_clustered_on():
     table = read("a,Party\nx,left\ny,\n", truth="party")
-    assert (table.columns, table.reading.aside["truth"].tolist()) == (("a",), ["left", None])
+    assert (table.columns, table.truth.tolist()) == (("a",), ["left", None])
     with pytest.raises(CatclustError, match=r"neither a column nor a file. Did you mean 'Party'"):
         read("a,Party\nx,left\ny,right\n", truth="prty")
 

@@ -43,7 +43,6 @@ def cluster(
     """
     from catclust.cli.result_folder import LABELS, result_folder, write_results
     from catclust.cli.terminal_summary import print_summary
-    from catclust.data.reading import TRUTH
     from catclust.explain.summary import summarise
     from catclust.io.partitioned.data_set import DataSet
     from catclust.io.partitioned.folder import is_folder
@@ -66,7 +65,7 @@ def cluster(
         if data_set is not None:
             model.notes_[:0] = data_set.notes
         with stage("Describing the groups"):
-            summary = summarise(model, table, truth=table.reading.aside.get(TRUTH))
+            summary = summarise(model, table, truth=table.truth)
         if data_set is not None and data_set.is_sampled:
             summary = data_set.label_all(scratch / LABELS, model, summary)
         with stage("Writing the results"):

@@ -11,9 +11,6 @@ from catclust.data.levels import MISSING
 from catclust.runtime.arrays import Array, FloatArray, IntArray
 from catclust.runtime.errors import CatclustWarning
 
-TRUTH = "truth"
-"""The key in `Reading.aside` of the known labels: an object array, None where a row has none."""
-
 
 class Bins(NamedTuple):
     """The cut points of a numeric column. A value equal to an edge goes in the lower bin."""
@@ -66,7 +63,7 @@ class Reading:
     numbers: Mapping[str, FloatArray] = field(default_factory=dict)  # binned columns before binning
     caseless: frozenset[str] = frozenset()  # columns in which "Yes" and "yes" are one answer
     options: Mapping[str, Any] = field(default_factory=dict)  # JSON values; to read a new file the same way
-    aside: Mapping[str, Array] = field(default_factory=dict)  # columns kept but not clustered on, by name
+    truth: Array | None = None  # see `CategoricalTable.truth`
     alignment: bytes | None = None  # FASTA text, if the sequences were aligned on the way in
 
     def grouped(self) -> list[DecisionGroup]:

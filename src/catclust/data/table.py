@@ -10,7 +10,7 @@ import pandas as pd
 from catclust.data import kernels
 from catclust.data.encode import encode
 from catclust.data.levels import MISSING, Levels, code_type, offsets_of
-from catclust.data.reading import TRUTH, Reading
+from catclust.data.reading import Reading
 from catclust.runtime.arrays import Array, FloatArray, IntArray
 from catclust.runtime.checks import one_of
 from catclust.runtime.errors import CatclustError
@@ -119,8 +119,11 @@ class CategoricalTable:
 
     @property
     def truth(self) -> Array | None:
-        """The known labels that ``catclust.read(truth=...)`` set aside, if any. They are never fitted on."""
-        return self.reading.aside.get(TRUTH)
+        """The known labels that ``catclust.read(truth=...)`` set aside, if any. They are never fitted on.
+
+        An object array of shape (n_rows,), with None for a row that has no label.
+        """
+        return self.reading.truth
 
     def take(self, rows: Any) -> "CategoricalTable":
         """The table of some rows, given as positions, a mask or a slice."""
@@ -128,7 +131,7 @@ class CategoricalTable:
         reading = replace(
             self.reading,
             numbers={name: values[rows] for name, values in self.reading.numbers.items()},
-            aside={name: values[rows] for name, values in self.reading.aside.items()},
+            truth=None if self.truth is None else self.truth[rows],
         )
         ids = np.fromiter(self.ids, dtype=object, count=self.n_rows)[rows].tolist()
         weights = None if self.weights is None else self.weights[rows]

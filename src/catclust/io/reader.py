@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from catclust.data.options import ColumnFinder, ReadOptions
-from catclust.data.reading import TRUTH, Decisions
+from catclust.data.reading import Decisions
 from catclust.data.schema import Schema
 from catclust.data.table import CategoricalTable
 from catclust.io.formats import KINDS, format_of
@@ -65,7 +65,7 @@ def read(
         The column that says how many times each row counts.
     truth : str or path, optional
         Known labels: a column, or a file with the columns id and class. They are not clustered on, and
-        come back as ``table.reading.aside["truth"]``.
+        come back as ``table.truth``.
     categorical, numeric : list of str
         Columns to keep as labels, or to bin, whatever they look like.
     bins : int
@@ -127,10 +127,10 @@ def read(
     decisions = Decisions()
     with naming(source):
         table = _read(source, options, decisions, fitted)
-    aside = dict(table.reading.aside)
-    if options.truth is not None and TRUTH not in aside:
-        aside[TRUTH] = labels_from_file(_truth_file(options.truth, table, decisions), table.ids, decisions)
-    table.reading = replace(table.reading, decisions=tuple(decisions), aside=aside)
+    known = table.truth
+    if options.truth is not None and known is None:
+        known = labels_from_file(_truth_file(options.truth, table, decisions), table.ids, decisions)
+    table.reading = replace(table.reading, decisions=tuple(decisions), truth=known)
     return table
 
 

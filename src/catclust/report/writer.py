@@ -12,7 +12,6 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from catclust.auto.registry import method_name
-from catclust.data.reading import TRUTH
 from catclust.data.table import CategoricalTable, as_table
 from catclust.explain.summary import Summary, summarise
 from catclust.explain.wording import counted, percent, shortened
@@ -67,7 +66,7 @@ def write_report(
     check_is_fitted(model)
     with atomic_file(path) as stream, workers(model.n_jobs):
         table = as_table(table)
-        summary = summary or summarise(model, table, truth=table.reading.aside.get(TRUTH))
+        summary = summary or summarise(model, table, truth=table.truth)
         content = _Content(model, as_table(table, missing=model.missing), summary, command)
         for room in _ROOMS:
             page = content.page(room)

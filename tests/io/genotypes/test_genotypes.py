@@ -103,4 +103,4 @@ def test_an_incomplete_plink_set(plink):
 def test_rice_calls():
     table = catclust.read(shared_data("formats/UNL.bed"), truth=shared_data("formats/UNL_labels.csv"))
     assert (table.shape, round((table.codes < 0).mean(), 3)) == ((374, 36901), 0.043)
-    assert table.reading.aside["truth"][:2].tolist() == ["TEJ", "IND"]
+    assert table.truth[:2].tolist() == ["TEJ", "IND"]

@@ -8,7 +8,7 @@ import numpy as np
 from catclust.data.encode import Column, join_columns
 from catclust.data.levels import code_type
 from catclust.data.options import ColumnFinder, ReadOptions
-from catclust.data.reading import TRUTH, Bins, Decisions, Reading
+from catclust.data.reading import Bins, Decisions, Reading
 from catclust.data.screening.cells import Sheet
 from catclust.data.screening.columns import ColumnReader, Labels
 from catclust.data.screening.ticks import fill_unticked
@@ -38,7 +38,7 @@ class Draft:
         self.tick_boxes: list[int] = []
         self.not_numbers: set[str] = set()  # text that was read as missing in binned columns
         self.weights: FloatArray | None = None
-        self._aside: dict[str, Array] = {}
+        self._truth: Array | None = None
         self._bins: dict[str, Bins] = {}
         self._numbers: dict[str, FloatArray] = {}
         self._caseless: set[str] = set()
@@ -56,7 +56,7 @@ class Draft:
             self.weights = self._row_weights(j)
             self.take_out(j, "weights", "says how many times each row counts")
         if options.truth is not None and (known := self.finder.get(options.truth)) is not None:
-            self._aside[TRUTH] = self.reader.row_labels(options.truth, self.values(known))
+            self._truth = self.reader.row_labels(options.truth, self.values(known))
             self.take_out(known, "truth", "known labels, scored against and not clustered on")
 
     def column_called_id(self, free: set[int]) -> int | None:
@@ -96,7 +96,7 @@ class Draft:
             numbers=self._numbers,
             caseless=frozenset(self._caseless),
             options=self._to_repeat(),
-            aside=self._aside,
+            truth=self._truth,
         )
         return table_from_codes(
             *join_columns(list(self.columns.values()), self.n_rows),

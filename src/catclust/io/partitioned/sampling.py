@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from catclust.data.options import ColumnFinder, ReadOptions
 from catclust.data.partitions import SamplePlan, Tally
-from catclust.data.reading import TRUTH, Decisions
+from catclust.data.reading import Decisions
 from catclust.data.table import CategoricalTable
 from catclust.io.partitioned.folder import Folder, Part
 from catclust.io.partitioned.known import KnownLabels
@@ -52,16 +52,16 @@ def read_sample(folder: Folder, parts: list[Part], options: ReadOptions, seed: i
         columns[weighted] = pa.array(np.concatenate(weights))
     decisions = Decisions()
     table = screen_sheet(arrow_sheet(folder.schema, columns), "parquet", "", options, decisions, None)
-    rows, known, aside = np.concatenate(positions), None, dict(table.reading.aside)
+    rows, known, truth = np.concatenate(positions), None, table.truth
     has_ids = not isinstance(table.ids, range)
     if not has_ids:
         table.ids = (rows + 1).tolist()
-    if options.truth is not None and TRUTH not in aside:
+    if options.truth is not None and truth is None:
         known = KnownLabels.read(options.truth, finder, plan.n_rows, has_ids, decisions)
-        aside[TRUTH] = known.of(table.ids, rows)
-    if not plan.is_whole and TRUTH in aside and pd.isna(aside[TRUTH]).all():
-        del aside[TRUTH]  # rows outside the sample may still have known labels
-    table.reading = replace(table.reading, decisions=tuple(decisions), aside=aside)
+        truth = known.of(table.ids, rows)
+    if not plan.is_whole and truth is not None and pd.isna(truth).all():
+        truth = None  # rows outside the sample may still have known labels
+    table.reading = replace(table.reading, decisions=tuple(decisions), truth=truth)
     return FolderSample(table, plan, known)
 
 
