@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import chisquare
 
 import catclust
-from catclust.methods.ensemble.consensus import dissimilarity
+from catclust.methods.ensemble.combine import dissimilarity
 from catclust.methods.ensemble.kernels import resample
 from tests.support import planted
 

@@ -8,13 +8,13 @@ from sklearn.base import BaseEstimator, ClusterMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 from catclust.data.levels import MISSING
-from catclust.data.patterns import DistinctRows, Patterns, distinct_rows
+from catclust.data.patterns import DistinctRows, Patterns, distinct_rows, input_rows
 from catclust.data.schema import Schema
 from catclust.data.table import as_table
 from catclust.methods.assignment import Assignment, Rule, largest_first
 from catclust.methods.dask_frames import fit_frame, is_dask_frame, label_frame
 from catclust.runtime.arrays import IntArray
-from catclust.runtime.checks import whole_number
+from catclust.runtime.checks import is_auto, whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import workers
 
@@ -118,8 +118,8 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
         """New rows in the fitted codes, in their own order."""
         check_is_fitted(self)
         table = as_table(X)
-        weights = np.ones(table.n_rows) if table.weights is None else table.weights
-        return Patterns(self._schema.encode(table, type(self).__name__), weights, self._schema.levels.counts)
+        codes = self._schema.encode(table, type(self).__name__)
+        return Patterns(codes, input_rows(table).weights, self._schema.levels.counts)
 
     def _set_model(self, schema: Schema, rule: Rule) -> None:
         self._schema, self._rule = schema, rule
@@ -155,7 +155,7 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
 
 def requested_clusters(n_clusters: Any, patterns: Patterns) -> int | None:
     """The `n_clusters` setting as a number that the data allows; None for "auto"."""
-    if isinstance(n_clusters, str) and n_clusters == "auto":
+    if is_auto(n_clusters):
         return None
     count = whole_number('n_clusters (-k), unless "auto",', n_clusters)
     if count > len(patterns):

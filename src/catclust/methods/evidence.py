@@ -6,14 +6,15 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils.validation import has_fit_parameter
 
-from catclust.data.levels import Levels
 from catclust.data.patterns import Patterns
-from catclust.data.table import table_from_codes
 from catclust.methods.base import CategoricalClusterer
 from catclust.methods.ensemble.base import MAX_ROWS, EnsembleClusterer
-from catclust.methods.ensemble.consensus import Consensus, consensus, seeds
+from catclust.methods.ensemble.combine import Combined, combine
 from catclust.methods.ensemble.rows import largest_cut
+from catclust.methods.kmodes.estimator import KModes
+from catclust.methods.refit import clone_with, table_of
 from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import draw_seeds
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import run_tasks
@@ -88,19 +89,17 @@ class EvidenceAccumulation(EnsembleClusterer):
 
     def _combine(
         self, leaves: Patterns, rng: np.random.Generator, n_members: int, n_clusters: int | None
-    ) -> Consensus:
+    ) -> Combined:
         estimator, n = self._base_estimator(), len(leaves)
         require_memory(2 * n * n, f"Evidence accumulation over {n:,} distinct rows", "Lower max_rows.")
         largest = largest_cut(leaves.weights, n_clusters)
         shared = _Shared(estimator, _input_for(estimator, leaves), leaves.weights, largest)
-        tasks = seeds(rng, n_members)
+        tasks = draw_seeds(rng, n_members)
         members = run_tasks(_member, shared, tasks, description="Fitting members", portable=True)
-        return consensus(members, leaves.weights, self.linkage)
+        return combine(members, leaves.weights, self.linkage)
 
     def _base_estimator(self) -> Any:
         if self.estimator is None:
-            from catclust.methods.kmodes.estimator import KModes
-
             return KModes(init="random", n_init=1)
         is_clusterer = hasattr(self.estimator, "fit_predict") and hasattr(self.estimator, "get_params")
         if not is_clusterer or isinstance(self.estimator, type):
@@ -120,8 +119,7 @@ class _Shared(NamedTuple):
 def _input_for(estimator: Any, patterns: Patterns) -> Any:
     """The patterns in the form that `estimator` takes."""
     if isinstance(estimator, CategoricalClusterer):
-        levels = Levels.per_column(range(count) for count in patterns.n_levels.tolist())
-        return table_from_codes(patterns.codes, levels)
+        return table_of(patterns)
     require_memory(
         8 * len(patterns) * patterns.n_cells,
         f"The indicator columns for {type(estimator).__name__}",
@@ -136,9 +134,6 @@ def _member(shared: _Shared, seed: int) -> IntArray:
     """One clustering of the patterns. It does not hold the rows that it calls outliers."""
     rng = np.random.default_rng(seed)
     size = min(int(rng.integers(2, shared.largest_size + 1)), len(shared.weights))
-    settings = {"n_clusters": size, "random_state": int(rng.integers(2**31))}
-    member = clone(shared.estimator)
-    known = member.get_params(deep=False)
-    member.set_params(**{name: value for name, value in settings.items() if name in known})
+    member = clone_with(shared.estimator, n_clusters=size, random_state=int(rng.integers(2**31)))
     weights = {"sample_weight": shared.weights} if has_fit_parameter(member, "sample_weight") else {}
     return np.asarray(member.fit_predict(shared.data, **weights))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError, suggestion
 
 
@@ -43,6 +44,20 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def is_auto(value: Any) -> bool:
+    """Whether a setting is "auto". A plain comparison would fail on an array."""
+    return isinstance(value, str) and value == "auto"
+
+
+def row_positions(rows: Any, n_rows: int) -> IntArray:
+    """A choice of rows (positions, a mask, a slice or None for all) as positions."""
+    try:
+        chosen = slice(None) if rows is None else list(rows) if isinstance(rows, tuple | range) else rows
+        return np.ravel(np.arange(n_rows)[chosen])
+    except (IndexError, TypeError, ValueError):
+        raise CatclustError(f"rows must be positions from 0 to {n_rows - 1}, a mask or a slice.") from None
+
+
 def generator(random_state: Any) -> np.random.Generator:
     """A generator of our own from a seed, a NumPy generator or None (fresh entropy).
 
@@ -54,3 +69,8 @@ def generator(random_state: Any) -> np.random.Generator:
         return np.random.default_rng(random_state.integers(2**31, size=4))
     seed = None if random_state is None else whole_number("The seed (random_state)", random_state, 0)
     return np.random.default_rng(seed)
+
+
+def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
+    """One seed for each of `count` tasks, so that it does not matter where and when each runs."""
+    return rng.integers(2**63, size=count).tolist()

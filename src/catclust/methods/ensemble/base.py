@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from catclust.data.patterns import Patterns
-from catclust.methods.ensemble.consensus import Consensus, dissimilarity
+from catclust.methods.ensemble.combine import Combined, dissimilarity
 from catclust.methods.tree_base import TreeClusterer, fitted_tree
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.checks import generator, whole_number
+from catclust.runtime.checks import generator, row_positions, whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import workers
@@ -26,7 +26,7 @@ class EnsembleClusterer(TreeClusterer):
 
     def _combine(
         self, leaves: Patterns, rng: np.random.Generator, n_members: int, n_clusters: int | None
-    ) -> Consensus:
+    ) -> Combined:
         """Run the members and build their common tree."""
         raise NotImplementedError
 
@@ -36,15 +36,18 @@ class EnsembleClusterer(TreeClusterer):
         return tree
 
     def _sample(self, patterns: Patterns, n_clusters: int | None) -> tuple[IntArray, Patterns]:
-        if self.max_rows is None or len(patterns) <= whole_number(
-            "max_rows, unless None,", self.max_rows, 10
-        ):
+        most = (
+            len(patterns)
+            if self.max_rows is None
+            else whole_number("max_rows, unless None,", self.max_rows, 10)
+        )
+        if len(patterns) <= most:
             return super()._sample(patterns, n_clusters)
-        positions, weights = patterns.draw(self.max_rows, generator(self.random_state).spawn(1)[0])
+        positions, weights = patterns.draw(most, generator(self.random_state).spawn(1)[0])
         if len(positions) < (n_clusters or 1):
             raise CatclustError(
                 f"Cannot make {n_clusters or 1:,} clusters from {len(positions):,} sampled rows. "
-                f"Raise max_rows, which is {self.max_rows:,}, or lower n_clusters (-k)."
+                f"Raise max_rows, which is {most:,}, or lower n_clusters (-k)."
             )
         self.notes_.append(
             f"The tree was built on a random sample of {len(positions):,} of the {len(patterns):,} distinct "
@@ -64,12 +67,7 @@ class EnsembleClusterer(TreeClusterer):
             Some of the input rows; all by default.
         """
         row_leaves = fitted_tree(self).row_leaves
-        try:
-            leaves = row_leaves if rows is None else row_leaves[rows].ravel()
-        except IndexError as error:
-            raise CatclustError(
-                f"rows must choose among the {len(row_leaves):,} input rows ({error})."
-            ) from None
+        leaves = row_leaves[row_positions(rows, len(row_leaves))]
         require_memory(
             len(leaves) * self._incidence[0].nbytes,
             f"The incidence matrix of {len(leaves):,} rows",

@@ -8,7 +8,7 @@ import numpy as np
 from catclust.data.patterns import Patterns
 from catclust.distance.packed import Packed, condensed_together, pack
 from catclust.methods.ensemble import kernels
-from catclust.methods.ensemble.consensus import Consensus, consensus
+from catclust.methods.ensemble.combine import Combined, combine
 from catclust.methods.ensemble.rows import cuts_of_one_tree, largest_cut
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.memory import require_memory
@@ -47,7 +47,7 @@ def subspace_tree(
     sampling: str = "wr",
     inner_ensemble: bool = False,
     n_clusters: int | None = None,
-) -> Consensus:
+) -> Combined:
     """WR, WOR or contiguous blocks. Takes O(n_members n^2 n_columns / 64) time for n patterns.
 
     Members are cut at sizes from 2 to 10, or to `n_clusters` if that is more. Where columns are shared out
@@ -71,7 +71,7 @@ def subspace_tree(
     shared = _Shared(packed, patterns.weights, n_columns, sampling, blocks, method, inner_ensemble)
     batches = [members[first : first + batch_size] for first in range(0, n_members, batch_size)]
     results = run_tasks(_cluster_batch, shared, batches, description="Clustering subspaces", portable=True)
-    return consensus(chain.from_iterable(results), patterns.weights, method)
+    return combine(chain.from_iterable(results), patterns.weights, method)
 
 
 def _cluster_batch(shared: _Shared, members: list[_Member]) -> list[IntArray]:

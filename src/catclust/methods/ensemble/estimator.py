@@ -6,7 +6,7 @@ import numpy as np
 
 from catclust.data.patterns import Patterns
 from catclust.methods.ensemble.base import MAX_ROWS, EnsembleClusterer
-from catclust.methods.ensemble.consensus import Consensus
+from catclust.methods.ensemble.combine import Combined
 from catclust.methods.ensemble.rows import ensemble_tree
 from catclust.runtime.arrays import FloatArray
 from catclust.runtime.checks import flag
@@ -82,14 +82,12 @@ class EnsembleClustering(EnsembleClusterer):
 
     def _combine(
         self, leaves: Patterns, rng: np.random.Generator, n_members: int, n_clusters: int | None
-    ) -> Consensus:
+    ) -> Combined:
         bootstrap = flag("bootstrap", self.bootstrap)
         return ensemble_tree(
             leaves, rng, method=self.linkage, n_members=n_members, bootstrap=bootstrap, n_clusters=n_clusters
         )
 
-    def _gaps(self, tree: FloatArray, leaves: Patterns, min_share: float) -> FloatArray:
+    def _tree_with_gaps(self, tree: FloatArray, leaves: Patterns) -> FloatArray:
         # Cuts of one tree give evenly spaced heights whatever the data, so only that tree has gaps to read.
-        return super()._gaps(
-            tree if self.bootstrap else hamming_tree(leaves, self.linkage), leaves, min_share
-        )
+        return tree if self.bootstrap else hamming_tree(leaves, self.linkage)

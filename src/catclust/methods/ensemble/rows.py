@@ -8,8 +8,9 @@ import numpy as np
 from catclust.data.patterns import Patterns
 from catclust.distance.packed import pack
 from catclust.methods.ensemble import kernels
-from catclust.methods.ensemble.consensus import Consensus, consensus, seeds
+from catclust.methods.ensemble.combine import Combined, combine
 from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import draw_seeds
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import run_tasks, thread_count
 from catclust.tree.cut import cut
@@ -34,7 +35,7 @@ def ensemble_tree(
     n_members: int = 200,
     bootstrap: bool = True,
     n_clusters: int | None = None,
-) -> Consensus:
+) -> Combined:
     """ENSL, ENAL or ENCL. Takes O(n_members n^2) time for n patterns, so sample a tall table first.
 
     Members are cut at sizes up to `largest_cut`, which is at least `n_clusters`.
@@ -51,9 +52,9 @@ def ensemble_tree(
         return cuts_of_one_tree(distances, patterns.weights, rng, method, n_members, largest)
     shared = _Shared(distances, patterns.weights, method, largest)
     members = run_tasks(
-        _bootstrap_member, shared, seeds(rng, n_members), description="Growing trees", portable=True
+        _bootstrap_member, shared, draw_seeds(rng, n_members), description="Growing trees", portable=True
     )
-    return consensus(members, patterns.weights, method)
+    return combine(members, patterns.weights, method)
 
 
 def cuts_of_one_tree(
@@ -63,12 +64,12 @@ def cuts_of_one_tree(
     method: str,
     n_members: int,
     largest: int,
-) -> Consensus:
+) -> Combined:
     """The ensemble as printed, in which all members cut the same tree. `distances` is overwritten."""
     tree = linkage(distances, weights, method)
     sizes = rng.integers(2, largest + 1, size=n_members).tolist()
     cuts = {size: cut(tree, size) for size in set(sizes)}
-    return consensus((cuts[size] for size in sizes), weights, method)
+    return combine((cuts[size] for size in sizes), weights, method)
 
 
 def largest_cut(weights: FloatArray, n_clusters: int | None = None) -> int:
@@ -76,10 +77,10 @@ def largest_cut(weights: FloatArray, n_clusters: int | None = None) -> int:
 
     It is raised to `n_clusters`, since the ensemble knows nothing of splits that no member makes.
     """
-    return max(2, min(math.isqrt(int(_copies(weights).sum())), len(weights)), n_clusters or 0)
+    return max(2, min(math.isqrt(int(whole_rows(weights).sum())), len(weights)), n_clusters or 0)
 
 
-def _copies(weights: FloatArray) -> IntArray:
+def whole_rows(weights: FloatArray) -> IntArray:
     """How many rows each pattern stands for. A weight of 2.4 is three rows of weight 0.8."""
     return np.ceil(np.minimum(weights, _MOST_COPIES)).astype(np.int64)
 
@@ -88,7 +89,7 @@ def _bootstrap_member(shared: _Shared, seed: int) -> IntArray:
     """The clusters of the distinct rows of one bootstrap sample; -1 for the other rows."""
     rng = np.random.default_rng(seed)
     size = int(rng.integers(2, shared.largest_cut + 1))
-    copies = _copies(shared.weights)
+    copies = whole_rows(shared.weights)
     held = rng.binomial(copies, _IN_BOOTSTRAP)
     if np.count_nonzero(held) < 2:  # only in tiny tables
         held = copies

@@ -7,7 +7,7 @@ import numpy as np
 from catclust.data.patterns import Patterns
 from catclust.methods.ensemble.base import MAX_ROWS, EnsembleClusterer
 from catclust.methods.ensemble.columns import SAMPLINGS, subspace_tree
-from catclust.methods.ensemble.consensus import Consensus
+from catclust.methods.ensemble.combine import Combined
 from catclust.runtime.checks import flag, one_of
 
 
@@ -85,7 +85,7 @@ class SubspaceEnsemble(EnsembleClusterer):
 
     def _combine(
         self, leaves: Patterns, rng: np.random.Generator, n_members: int, n_clusters: int | None
-    ) -> Consensus:
+    ) -> Combined:
         return subspace_tree(
             leaves,
             rng,

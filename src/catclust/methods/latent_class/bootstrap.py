@@ -9,6 +9,7 @@ from catclust.data.patterns import Patterns, merge_repeats
 from catclust.methods.latent_class.em import Mixture
 from catclust.methods.latent_class.starts import Settings, fit_classes
 from catclust.runtime.arrays import FloatArray
+from catclust.runtime.checks import draw_seeds
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import run_tasks, thread_count
@@ -33,7 +34,7 @@ def likelihood_ratio_test(
         f"Drawing tables of {patterns.total_weight:,.0f} rows",
         "With so many rows, compare the models by BIC.",
     )
-    seed, *seeds = rng.integers(2**63, size=n_resamples + 1).tolist()
+    seed, *seeds = draw_seeds(rng, n_resamples + 1)
     statistic, smaller = _statistic(patterns, n_classes, settings, seed)
     shared = patterns, smaller, n_classes, settings
     simulated = np.array(

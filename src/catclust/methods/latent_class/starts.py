@@ -7,6 +7,7 @@ import numpy as np
 from catclust.data.patterns import Patterns
 from catclust.methods.latent_class.em import Mixture, MixtureFit, posterior, run_em, sum_over_cells
 from catclust.runtime.arrays import IntArray
+from catclust.runtime.checks import draw_seeds
 from catclust.runtime.parallel import run_tasks
 
 SAMPLE_ROWS = 50_000
@@ -34,7 +35,7 @@ def fit_classes(patterns: Patterns, n_classes: int, settings: Settings, seed: in
     """
     rng = np.random.default_rng([seed, n_classes])
     sample = patterns.take(*patterns.draw(SAMPLE_ROWS, rng)) if len(patterns) > SAMPLE_ROWS else patterns
-    starts = list(enumerate(rng.integers(2**63, size=settings.n_init if n_classes > 1 else 1).tolist()))
+    starts = list(enumerate(draw_seeds(rng, settings.n_init if n_classes > 1 else 1)))
     n_finalists = _N_FINALISTS if sample is patterns else 1
     description = f"Fitting {n_classes} latent classes"
     finalists: list[MixtureFit] = []

@@ -11,18 +11,18 @@ from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.tree.linkage import linkage
 
 
-class Consensus(NamedTuple):
+class Combined(NamedTuple):
     """What an ensemble agrees on. Leaf i of the tree is row i of the incidence matrix."""
 
     tree: FloatArray
     incidence: IntArray  # (n_rows, n_members): a row's cluster in each member; -1 if the member lacks it
 
 
-def consensus(members: Iterable[IntArray], weights: FloatArray, method: str) -> Consensus:
+def combine(members: Iterable[IntArray], weights: FloatArray, method: str) -> Combined:
     """Build the tree of the ensemble dissimilarity from each member's labels."""
     columns = [labels.astype(code_type(labels.max() + 1)) for labels in members]
     incidence = np.stack(columns, axis=1)
-    return Consensus(linkage(dissimilarity(incidence, np.float32), weights, method), incidence)
+    return Combined(linkage(dissimilarity(incidence, np.float32), weights, method), incidence)
 
 
 def dissimilarity(incidence: IntArray, dtype: Any = np.float64) -> FloatArray:
@@ -31,8 +31,3 @@ def dissimilarity(incidence: IntArray, dtype: Any = np.float64) -> FloatArray:
     That is the Hamming distance between rows of the incidence matrix; 1 if no member holds both.
     """
     return pack(incidence, incidence.max(axis=0, initial=0).astype(np.int64) + 1).condensed(dtype)
-
-
-def seeds(rng: np.random.Generator, n_members: int) -> list[int]:
-    """One seed per member, so that it does not matter where and when each runs."""
-    return rng.integers(2**63, size=n_members).tolist()
