@@ -10,3 +10,19 @@ def distance(first, second):
 
 def condensed(codes):
     return np.array([distance(a, b) for a, b in combinations(codes.tolist(), 2)])
+
+
+def doubted_distances(row, references):
+    pairs = [
+        a != b
+        for first in references.tolist()
+        for second in references.tolist()
+        for a, b in zip(first, second, strict=True)
+        if a != -1 and b != -1
+    ]
+    typical, distances = np.mean(pairs), []
+    for reference in references:
+        plain = distance(row, reference)
+        lacking = np.mean(reference[row != -1] == -1) if (row != -1).any() else 0
+        distances.append(max(plain, (1 - lacking) * plain + lacking * typical))
+    return distances

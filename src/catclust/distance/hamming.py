@@ -11,7 +11,7 @@ from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import workers
 
 
-def hamming(data: Any, *, missing: str = "ignore", n_jobs: int | None = None) -> FloatArray:
+def hamming(table: Any, *, missing: str = "ignore", n_jobs: int | None = None) -> FloatArray:
     """The share of compared columns in which two rows differ, for all pairs.
 
     A column is compared when both rows have a value in it. Two rows with no such column are at distance 1,
@@ -19,7 +19,7 @@ def hamming(data: Any, *, missing: str = "ignore", n_jobs: int | None = None) ->
 
     Parameters
     ----------
-    data : CategoricalTable, frame, array or list of rows
+    table : CategoricalTable, frame, array or list of rows
     missing : {"ignore", "category"}
         Leave missing cells out, or treat them as one more level.
     n_jobs : int, optional
@@ -35,7 +35,7 @@ def hamming(data: Any, *, missing: str = "ignore", n_jobs: int | None = None) ->
     >>> hamming([["a", "x"], ["a", "y"], ["b", None]]).tolist()
     [0.5, 1.0, 1.0]
     """
-    table = as_table(data, missing=missing)
+    table = as_table(table, missing=missing)
     with workers(n_jobs):
         return pack(table.codes, table.levels.counts).condensed()
 

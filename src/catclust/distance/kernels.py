@@ -167,3 +167,32 @@ def fill_rectangle(
         distances_from(
             planes, observed, plane_starts, mask, n_always_compared, rows[i], start, scratch, out[i]
         )
+
+
+@kernel
+def find_nearest(
+    distances: FloatArray, observed: IntArray, references: IntArray, typical: float, nearest: IntArray
+) -> None:
+    """For each row of `distances`, the first reference with the least `doubted` distance.
+
+    `observed` and `references` mark the cells that have values, a row of uint64 words for each.
+    """
+    for i in range(len(distances)):
+        n_values = 0
+        for word in range(observed.shape[1]):
+            n_values += popcount(observed[i, word])
+        least = np.inf
+        for k in range(distances.shape[1]):
+            if distances[i, k] < least:
+                n_lacking = 0
+                for word in range(observed.shape[1]):
+                    n_lacking += popcount(observed[i, word] & ~references[k, word])
+                distance = doubted(distances[i, k], n_lacking / max(n_values, 1), typical)
+                if distance < least:
+                    least, nearest[i] = distance, k
+
+
+@kernel
+def doubted(distance: float, uncompared: float, typical: float) -> float:
+    """`distance` if the share `uncompared` of the columns differed at the `typical` rate; never less."""
+    return distance + uncompared * max(typical - distance, 0.0)

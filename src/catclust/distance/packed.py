@@ -1,6 +1,5 @@
 """Rows packed into bits, 64 columns to a word."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -88,13 +87,8 @@ class Packed:
 def condensed_together(subspaces: Sequence[Packed], dtype: Any) -> FloatArray:
     """The condensed distances in subspaces of one table, a row for each. Wide ones share most of the work."""
     table, n = subspaces[0], len(subspaces[0])
-    shape = len(subspaces), n * (n - 1) // 2
-    require_memory(
-        math.prod(shape) * np.dtype(dtype).itemsize,
-        f"The distances between all pairs of {n:,} rows",
-        "Use fewer rows, or a method that needs no such matrix: auto, forward, ensemble or kmodes.",
-    )
-    out = np.empty(shape, dtype)
+    require_pairs_memory(n, len(subspaces) * np.dtype(dtype).itemsize)
+    out = np.empty((len(subspaces), n * (n - 1) // 2), dtype)
 
     def fill(start: int, stop: int) -> None:
         if table._is_wide:
@@ -106,6 +100,15 @@ def condensed_together(subspaces: Sequence[Packed], dtype: Any) -> FloatArray:
 
     for_blocks(fill, n, table._cost(n))
     return out
+
+
+def require_pairs_memory(n_rows: int, bytes_per_pair: int) -> None:
+    """Refuse a condensed matrix that cannot fit."""
+    require_memory(
+        n_rows * (n_rows - 1) // 2 * bytes_per_pair,
+        f"The distances between all pairs of {n_rows:,} rows",
+        "Use fewer rows, or a method that needs no such matrix: auto, forward, ensemble or kmodes.",
+    )
 
 
 def pack(codes: IntArray, n_levels: IntArray) -> Packed:

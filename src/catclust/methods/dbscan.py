@@ -12,25 +12,17 @@ from catclust.distance.packed import Packed, pack
 from catclust.methods.assignment import Assignment
 from catclust.methods.base import CategoricalClusterer
 from catclust.methods.latent_class.criteria import partition_criteria
-from catclust.methods.neighbours import NeighbourRule
+from catclust.methods.neighbours import ROUNDING, NeighbourRule
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.checks import number, whole_number
+from catclust.runtime.checks import is_auto, number, whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import run_tasks
 
-_CORE_SHARES = (
-    0.1,
-    0.25,
-    0.4,
-    0.55,
-    0.7,
-    0.85,
-    0.95,
-)  # "auto" tries the radii that make these shares of rows core rows
+# "auto" tries the radii that make these shares of rows core rows.
+_CORE_SHARES = (0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95)
 _MOST_CLUSTERS = 100  # "auto" passes over a setting that shatters the table further
 _BYTES_PER_PAIR = 64  # with scikit-learn's copies
-_ROUNDING = 1e-9  # a pair exactly at the radius are neighbours
 
 
 class _Setting(NamedTuple):
@@ -87,31 +79,30 @@ class HammingDBSCAN(CategoricalClusterer):
         settings = self._settings(patterns, distances, probe_weights)
         widest = settings[0].radius
         require_memory(
-            _BYTES_PER_PAIR * float(np.mean(distances <= widest + _ROUNDING)) * len(patterns) ** 2,
+            _BYTES_PER_PAIR * float(np.mean(distances <= widest + ROUNDING)) * len(patterns) ** 2,
             f"The neighbourhoods of {len(patterns):,} distinct rows",
             "Give a small radius, fit a sample and predict the rest, or use auto, latent-class or kmodes.",
         )
         (self.radius_, self.min_samples_), labels = self._best(
             patterns, _neighbour_graph(packed, widest), settings
         )
-        rule = NeighbourRule(patterns.codes[labels >= 0], labels[labels >= 0], self.radius_ + _ROUNDING)
+        rule = NeighbourRule(patterns.codes[labels >= 0], labels[labels >= 0], self.radius_ + ROUNDING)
         return rule.assign(patterns), rule
 
     def _settings(self, patterns: Patterns, distances: FloatArray, weights: FloatArray) -> list[_Setting]:
         """What to try, widest radius first. `distances` are from a sample of rows with these `weights`."""
         n_rows = patterns.total_weight
-        if isinstance(self.min_samples, str) and self.min_samples == "auto":
+        if is_auto(self.min_samples):
             sizes = math.log2(max(n_rows, 2)), math.sqrt(n_rows), min(3 * math.sqrt(n_rows), n_rows / 4)
             counts = sorted({math.ceil(size) for size in sizes if size >= sizes[0]})
         else:
             counts = [whole_number('min_samples, unless "auto",', self.min_samples)]
-        if not (isinstance(self.radius, str) and self.radius == "auto"):
+        if not is_auto(self.radius):
             return [_Setting(number('radius, unless "auto",', self.radius, 0, 1), count) for count in counts]
         reaches = np.array([_reaches(row, patterns.weights, counts) for row in distances])
         radii = np.quantile(reaches, _CORE_SHARES, axis=0, weights=weights, method="inverted_cdf")
-        return sorted({_Setting(*pair) for row in radii.tolist() for pair in zip(row, counts, strict=True)})[
-            ::-1
-        ]
+        settings = {_Setting(*pair) for row in radii.tolist() for pair in zip(row, counts, strict=True)}
+        return sorted(settings, reverse=True)
 
     def _best(self, patterns: Patterns, graph: Any, settings: list[_Setting]) -> tuple[_Setting, IntArray]:
         partitions = run_tasks(
@@ -146,7 +137,7 @@ def _neighbour_graph(packed: Packed, radius: float) -> Any:
 
     def block(_: None, rows: IntArray) -> Any:
         distances = packed.between(rows)
-        pairs = np.divmod(np.flatnonzero(distances <= radius + _ROUNDING), len(packed))
+        pairs = np.divmod(np.flatnonzero(distances <= radius + ROUNDING), len(packed))
         return sparse.csr_matrix((1 + distances[pairs], pairs), shape=distances.shape)
 
     n = len(packed)
@@ -160,7 +151,7 @@ def _core_clusters(shared: tuple[Any, FloatArray], setting: _Setting) -> IntArra
 
     graph, weights = shared
     within = graph.copy()
-    within.data = (graph.data <= 1 + setting.radius + _ROUNDING).astype(np.float64)
+    within.data = (graph.data <= 1 + setting.radius + ROUNDING).astype(np.float64)
     within.eliminate_zeros()
     model = DBSCAN(eps=1, min_samples=setting.min_samples, metric="precomputed")
     model.fit(within, sample_weight=weights)

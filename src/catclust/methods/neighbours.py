@@ -4,19 +4,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from catclust.data.levels import MISSING
 from catclust.data.patterns import Patterns, merge_repeats
+from catclust.distance.kernels import find_nearest
 from catclust.distance.packed import pack
 from catclust.methods.assignment import Assignment, Status, new_numbers
-from catclust.runtime.arrays import IntArray
+from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import for_blocks
+
+ROUNDING = 1e-9
+"""Added to a radius, so that two rows exactly that far apart are neighbours."""
 
 
 @dataclass(frozen=True, eq=False)
 class NeighbourRule:
     """A row joins the cluster of the nearest of `codes`.
 
-    A row equal to one of them, missing cells included, takes that one's cluster. Other ties go to the
-    first in canonical order. A row farther than `radius` from all is an outlier.
+    A reference with few values is at distance 0 from much. So where it lacks a value that the row has, the
+    two are taken to differ as often as two references do. A row equal to a reference, missing cells
+    included, takes that one's cluster. Other ties go to the first in canonical order. A row farther than
+    `radius` from all is an outlier.
     """
 
     codes: IntArray  # (n_references, n_columns), in canonical order
@@ -34,10 +41,19 @@ class NeighbourRule:
         together = np.concatenate([self.codes, patterns.codes])
         packed = pack(together, patterns.n_levels)
         neighbours, distances = np.empty(len(patterns), np.int64), np.empty(len(patterns))
+        has_gaps = self.codes.min() == MISSING
+        if has_gaps:
+            observed = _observed_bits(together)
+            # Capped, so that a reference within the radius stays ahead of all those outside it.
+            typical = min(typical_distance(self.codes, patterns.n_levels), self.radius)
 
         def fill(start: int, stop: int) -> None:
             block = packed.between(n_references + np.arange(start, stop), 0, n_references)
-            neighbours[start:stop] = block.argmin(axis=1)
+            if has_gaps:
+                own, references = observed[n_references:][start:stop], observed[:n_references]
+                find_nearest(block, own, references, typical, neighbours[start:stop])
+            else:
+                neighbours[start:stop] = block.argmin(axis=1)
             distances[start:stop] = block[np.arange(len(block)), neighbours[start:stop]]
 
         for_blocks(fill, len(patterns), n_references * (32 + len(packed.planes)))
@@ -66,3 +82,17 @@ class NeighbourRule:
             raise ValueError("a reference row has a level that its column lacks")
         if self.labels.dtype.kind != "i" or self.labels.min() < 0 or not self.radius >= 0:
             raise ValueError("the clusters of the reference rows, or the radius, are invalid")
+
+
+def typical_distance(codes: IntArray, n_levels: IntArray, column_weights: FloatArray | float = 1.0) -> float:
+    """The share of compared cells that differ, over all pairs of these rows."""
+    rows = Patterns(codes, np.ones(len(codes)), n_levels)
+    counts = rows.counts(np.zeros(len(rows), np.int64), 1)
+    equal, compared = rows.column_totals(counts**2), rows.column_totals(counts) ** 2
+    return float(((compared - equal) * column_weights).sum() / max((compared * column_weights).sum(), 1e-300))
+
+
+def _observed_bits(codes: IntArray) -> IntArray:
+    """A bit for each cell that has a value, shape (n_rows, n_words), in uint64."""
+    bits = np.packbits(codes != MISSING, axis=1)
+    return np.pad(bits, ((0, 0), (0, -bits.shape[1] % 8))).view(np.uint64)

@@ -7,15 +7,14 @@ from catclust.distance.packed import pack
 from catclust.methods.assignment import Assignment
 from catclust.methods.base import CategoricalClusterer, requested_clusters
 from catclust.methods.latent_class.criteria import Choice, choose, partition_criteria
-from catclust.methods.neighbours import NeighbourRule
+from catclust.methods.neighbours import ROUNDING, NeighbourRule
 from catclust.methods.rock.links import count_links, cut_merges, merge_by_links, require_links_memory
 from catclust.runtime.arrays import IntArray
-from catclust.runtime.checks import number, whole_number
+from catclust.runtime.checks import is_auto, number, whole_number
 
 _NEIGHBOUR_SHARES = (0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 _SAMPLE_ROWS = 1000
 _THETA_RANGE = (0.01, 0.99)  # goodness divides by zero at 1
-_ROUNDING = 1e-9  # a pair exactly at the threshold are neighbours
 
 
 class Rock(CategoricalClusterer):
@@ -74,20 +73,20 @@ class Rock(CategoricalClusterer):
         patterns = rows.patterns
         n_clusters = requested_clusters(self.n_clusters, patterns)
         whole_number("max_clusters", self.max_clusters)
-        number("min_share", self.min_share, 0, 1)
+        number("min_share", self.min_share, 0, 0.5)
         require_links_memory(patterns)
-        if isinstance(self.theta, str) and self.theta == "auto":
+        if is_auto(self.theta):
             self.theta_ = self._best_theta(patterns, n_clusters)
         else:
             self.theta_ = number('theta, unless "auto",', self.theta, *_THETA_RANGE)
         labels, self.evidence_, self.notes_ = self._cluster(patterns, self.theta_, n_clusters)
         rule = NeighbourRule(
-            patterns.codes[labels >= 0], labels[labels >= 0], _radius(self.theta_) + _ROUNDING
+            patterns.codes[labels >= 0], labels[labels >= 0], _radius(self.theta_) + ROUNDING
         )
         return rule.assign(patterns), rule
 
     def _cluster(self, patterns: Patterns, theta: float, n_clusters: int | None) -> Choice[IntArray]:
-        links = count_links(patterns, _radius(theta) + _ROUNDING)
+        links = count_links(patterns, _radius(theta) + ROUNDING)
         merges = merge_by_links(links, patterns.weights, exponent=1 + 2 * _radius(theta))
 
         def cut(count: int) -> IntArray:

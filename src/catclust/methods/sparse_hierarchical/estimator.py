@@ -4,16 +4,17 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from catclust.data.patterns import Patterns
+from catclust.distance.packed import require_pairs_memory
 from catclust.methods.assignment import Rule
 from catclust.methods.sparse_hierarchical import kernels
 from catclust.methods.sparse_hierarchical.rule import WeightedNeighbourRule, in_units
 from catclust.methods.sparse_hierarchical.weights import bound_by_gap, column_weights
 from catclust.methods.tree_base import TreeClusterer
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.checks import generator, number
-from catclust.runtime.memory import require_memory
+from catclust.runtime.checks import generator, is_auto, number
 from catclust.runtime.parallel import for_blocks
 from catclust.runtime.progress import stage
 from catclust.tree.linkage import linkage
@@ -45,7 +46,8 @@ class SparseHierarchical(TreeClusterer):
 
     Attributes
     ----------
-    column_weights_ : array of shape (n_columns,)
+    column_weights_ : pandas.Series
+        The weight of each column, by name.
     l1_bound_ : float
     linkage_matrix_ : array of shape (n_leaves - 1, 4)
         The tree, in SciPy's format.
@@ -83,11 +85,7 @@ class SparseHierarchical(TreeClusterer):
 
     def _grow(self, leaves: Patterns, n_clusters: int | None) -> FloatArray:
         n = len(leaves)
-        require_memory(
-            2 * n * n,
-            f"The distances between all pairs of {n:,} rows",
-            "Use fewer rows, or a method that needs no such matrix: auto, forward, ensemble or kmodes.",
-        )
+        require_pairs_memory(n, 4)
         self.l1_bound_ = self._bound(leaves)
         with stage("Weighing columns"):
             self._weights, _ = column_weights(leaves, self.l1_bound_)
@@ -102,7 +100,7 @@ class SparseHierarchical(TreeClusterer):
 
     def _bound(self, patterns: Patterns) -> float:
         rng = generator(self.random_state)
-        if isinstance(self.l1_bound, str) and self.l1_bound == "auto":
+        if is_auto(self.l1_bound):
             return max(1.1, 0.5 * math.sqrt(patterns.n_columns))
         if isinstance(self.l1_bound, str) and self.l1_bound == "gap":
             return bound_by_gap(patterns, rng)
@@ -112,6 +110,6 @@ class SparseHierarchical(TreeClusterer):
         return WeightedNeighbourRule(leaves.codes, labels, self._weights)
 
     @property
-    def column_weights_(self) -> FloatArray:
-        """The weight of each column."""
-        return self._rule.column_weights
+    def column_weights_(self) -> pd.Series:
+        """The weight of each column, by name."""
+        return pd.Series(self._rule.column_weights, list(self._schema.columns), copy=True)

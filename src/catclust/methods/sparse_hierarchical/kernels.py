@@ -4,6 +4,7 @@ Column weights come as whole numbers (see `rule.in_units`): their sums are exact
 unlike sums of floats they compile to vector instructions.
 """
 
+from catclust.distance.kernels import doubted
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.jit import kernel
 
@@ -48,16 +49,20 @@ def add_support(
 
 @kernel
 def find_nearest(
-    codes: IntArray, references: IntArray, units: IntArray, start: int, stop: int, nearest: IntArray
+    codes: IntArray, references: IntArray, units: IntArray, typical: float, nearest: IntArray
 ) -> None:
-    """The nearest reference of rows `start` to `stop`; on a tie, the first with fewest unequal cells."""
-    for i in range(start, stop):
+    """Each row's reference of least `doubted` distance; on a tie, the first with fewest unequal cells."""
+    for i in range(len(codes)):
         least, fewest = 2.0, 0
         for k in range(len(references)):
             distance = weighted_distance(codes, i, references, k, units)
             if distance <= least:
-                n_unequal = 0
+                n_unequal, own, lacking = 0, 0, 0
                 for j in range(len(units)):
                     n_unequal += codes[i, j] != references[k, j]
-                if distance < least or n_unequal < fewest:
+                    unit = units[j] * (codes[i, j] != -1)
+                    own += unit
+                    lacking += unit * (references[k, j] == -1)
+                distance = doubted(distance, lacking / max(own, 1), typical)
+                if distance < least or (distance == least and n_unequal < fewest):
                     least, fewest, nearest[i] = distance, n_unequal, k

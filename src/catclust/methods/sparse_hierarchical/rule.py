@@ -6,7 +6,7 @@ import numpy as np
 
 from catclust.data.patterns import Patterns
 from catclust.methods.assignment import Assignment, new_numbers
-from catclust.methods.neighbours import NeighbourRule
+from catclust.methods.neighbours import NeighbourRule, typical_distance
 from catclust.methods.sparse_hierarchical import kernels
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import for_blocks
@@ -19,7 +19,7 @@ def in_units(column_weights: FloatArray) -> IntArray:
 
 @dataclass(frozen=True, eq=False)
 class WeightedNeighbourRule:
-    """A row joins the cluster of the nearest of `codes`; on a tie, the first with fewest unequal cells."""
+    """As `NeighbourRule`, with weighted columns. A tie goes to the first with fewest unequal cells."""
 
     codes: IntArray  # (n_references, n_columns), in canonical order
     labels: IntArray  # (n_references,)
@@ -33,8 +33,11 @@ class WeightedNeighbourRule:
     def assign(self, patterns: Patterns) -> Assignment:
         """Label rows, at the cost of one distance per row and reference."""
         units, nearest = in_units(self.column_weights), np.empty(len(patterns), np.int64)
+        typical = typical_distance(self.codes, patterns.n_levels, self.column_weights)
         for_blocks(
-            lambda start, stop: kernels.find_nearest(patterns.codes, self.codes, units, start, stop, nearest),
+            lambda start, stop: kernels.find_nearest(
+                patterns.codes[start:stop], self.codes, units, typical, nearest[start:stop]
+            ),
             len(patterns),
             self.codes.size,
         )

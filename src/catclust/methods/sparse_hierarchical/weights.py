@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from catclust.data.patterns import Patterns
+from catclust.methods.ensemble.rows import whole_rows
 from catclust.methods.sparse_hierarchical import kernels
 from catclust.methods.sparse_hierarchical.rule import in_units
 from catclust.runtime.arrays import FloatArray
@@ -60,7 +61,7 @@ def bound_by_gap(patterns: Patterns, rng: np.random.Generator) -> float:
 
     That takes 110 fits, so it looks at no more than 100 random rows.
     """
-    copies = np.ceil(np.minimum(patterns.weights, 1e6)).astype(np.int64)
+    copies = whole_rows(patterns.weights)
     drawn = rng.choice(copies.sum(), min(_TUNING_ROWS, copies.sum()), replace=False)
     codes = patterns.codes[np.searchsorted(np.cumsum(copies), drawn, side="right")]
     tables = [codes, *(rng.permuted(codes, axis=0) for _ in range(_N_PERMUTATIONS))]

@@ -1,0 +1,21 @@
+"""Running a whole estimator on rows that are already encoded: ensemble members, and tests of stability."""
+
+from typing import Any
+
+from sklearn.base import clone
+
+from catclust.data.levels import Levels
+from catclust.data.patterns import Patterns
+from catclust.data.table import CategoricalTable, table_from_codes
+
+
+def table_of(patterns: Patterns) -> CategoricalTable:
+    """The patterns as a weighted table whose labels are their codes."""
+    levels = Levels.per_column(range(count) for count in patterns.n_levels.tolist())
+    return table_from_codes(patterns.codes, levels, weights=patterns.weights)
+
+
+def clone_with(estimator: Any, **settings: Any) -> Any:
+    """An unfitted copy of `estimator`, with those of `settings` that it has."""
+    known = estimator.get_params(deep=False)
+    return clone(estimator).set_params(**{name: value for name, value in settings.items() if name in known})
