@@ -166,6 +166,12 @@ def test_degenerate_tables_give_an_answer(method, rows, weights, n_clusters):
         assert model.n_clusters_ == n_clusters or model.notes_
 
 
+def test_max_clusters_bounds_the_estimate(method):
+    if hasattr(quick(method), "max_clusters"):
+        model = quick(method, max_clusters=1).fit(CLEAR)
+        assert model.n_clusters_ == 1 or "No links remained" in model.notes_[0]
+
+
 def test_impossible_requests_are_refused(method):
     with pytest.raises(CatclustError, match="Every cell is missing"):
         quick(method).fit([[None, None]] * 3)

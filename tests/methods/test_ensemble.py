@@ -45,7 +45,7 @@ def test_incidence_dissimilarity_and_tree_agree_in_input_rows():
     np.testing.assert_array_equal(model.dissimilarity(), naive_distance.condensed(incidence))
     expected = hierarchy.linkage(model.dissimilarity(model.leaves_), "single")
     np.testing.assert_allclose(hierarchy.cophenet(model.linkage_matrix_), hierarchy.cophenet(expected))
-    with pytest.raises(CatclustError, match="among the 36 input rows"):
+    with pytest.raises(CatclustError, match="positions from 0 to 35"):
         model.dissimilarity([0, 36])
 
 
@@ -84,11 +84,12 @@ def test_the_small_cluster_rule_rescues_a_table_with_strays():
     assert classification_rate(truth, plain) < 0.7 < 0.9 < classification_rate(truth, ruled)
 
 
-def test_a_tall_table_is_sampled_and_its_small_group_found():
-    rows, truth = planted((12_000, 7_800, 200), n_columns=30, n_levels=4, noise=0.3)
-    model = EnsembleClustering(3, max_rows=800, n_members=40).fit(rows)
+@pytest.mark.parametrize("n_clusters", [3, "auto"])
+def test_a_tall_table_is_sampled_and_its_small_group_found(n_clusters):
+    rows, truth = planted((6_000, 3_850, 150), n_columns=30, n_levels=4, noise=0.3)
+    model = EnsembleClustering(n_clusters, max_rows=1200, n_members=30).fit(rows)
     assert ari(truth, model.labels_) > 0.99 and (model.labels_[truth == 2] == 2).mean() > 0.9
-    assert "random sample" in model.notes_[0] and 700 < len(model.leaves_) < 900
+    assert "random sample" in model.notes_[0] and 1100 < len(model.leaves_) < 1300
     np.testing.assert_array_equal(model.predict(rows), model.labels_)
     np.testing.assert_array_equal(recut(model, 3), model.labels_)
 

@@ -77,7 +77,7 @@ def test_recut_equals_a_new_fit():
 
 
 @pytest.mark.parametrize(
-    "setting", [{"linkage": "median"}, {"min_share": 5}, {"min_share": None}, {"max_clusters": 1}]
+    "setting", [{"linkage": "median"}, {"min_share": 5}, {"min_share": None}, {"max_clusters": 0}]
 )
 def test_bad_settings_are_named(setting):
     with pytest.raises(CatclustError, match=next(iter(setting))):

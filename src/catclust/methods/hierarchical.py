@@ -21,7 +21,8 @@ class HierarchicalClustering(TreeClusterer):
     max_clusters : int
     min_share : float or "auto"
         A branch with less than this share of the rows is a cluster only if it is distant; otherwise it
-        joins the nearest cluster. 0 gives the plain cut. "auto" is 0.05, and 0 for Ward.
+        joins the nearest cluster. 0 gives the plain cut. "auto" is 0.05, and 0 for Ward. It is lowered
+        for a rare but distant group of a tall table when `n_clusters` is "auto" too.
     missing : {"ignore", "category"}
     n_jobs : int, optional
         Threads; all cores by default.

@@ -12,10 +12,10 @@ from catclust.methods.assignment import Assignment, Rule, largest_first, new_num
 from catclust.methods.base import CategoricalClusterer, requested_clusters
 from catclust.methods.neighbours import NeighbourRule
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.checks import number, one_of, whole_number
+from catclust.runtime.checks import is_auto, number, one_of, whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.progress import stage
-from catclust.tree.cut import MIN_SHARE, cut_large, gaps
+from catclust.tree.cut import MIN_SHARE, cut_large, gaps, share_for_rare_groups
 from catclust.tree.linkage import LINKAGES, with_repeats
 
 
@@ -59,9 +59,9 @@ class TreeClusterer(CategoricalClusterer):
         """The positions of the patterns that become leaves, and those patterns."""
         return np.arange(len(patterns)), patterns
 
-    def _gaps(self, tree: FloatArray, leaves: Patterns, min_share: float) -> FloatArray:
-        """The evidence for 2, 3, ... clusters."""
-        return gaps(tree, leaves.weights, min_share, self.max_clusters)
+    def _tree_with_gaps(self, tree: FloatArray, leaves: Patterns) -> FloatArray:
+        """The tree from which the number of clusters is read."""
+        return tree
 
     def _rule_of(self, leaves: Patterns, labels: IntArray) -> Rule:
         """How new rows are labelled."""
@@ -70,12 +70,14 @@ class TreeClusterer(CategoricalClusterer):
     def _fit(self, rows: DistinctRows) -> tuple[Assignment, Rule]:
         n_clusters = requested_clusters(self.n_clusters, rows.patterns)
         one_of("linkage", self.linkage, LINKAGES)
-        whole_number("max_clusters", self.max_clusters, 2)
+        whole_number("max_clusters", self.max_clusters)
         min_share = self._checked_min_share()
         sampled, leaves = self._sample(rows.patterns, n_clusters)
         tree = self._grow(leaves, n_clusters)
         if n_clusters is None:
-            n_clusters = self._choose_n_clusters(self._gaps(tree, leaves, min_share))
+            n_clusters, min_share = self._choose(
+                self._tree_with_gaps(tree, leaves), leaves.weights, min_share
+            )
 
         pattern_leaves = _nearest_leaves(rows.patterns, leaves)
         row_leaves = np.append(pattern_leaves, -1)[rows.row_patterns]
@@ -87,20 +89,29 @@ class TreeClusterer(CategoricalClusterer):
         return Assignment.of_members(labels[pattern_leaves]), self._rule_of(leaves, labels)
 
     def _checked_min_share(self) -> float:
-        if isinstance(self.min_share, str) and self.min_share == "auto":
+        if is_auto(self.min_share):
             return 0.0 if self.linkage == "ward" else MIN_SHARE  # Ward's heights already weigh size
         return number('min_share, unless "auto",', self.min_share, 0.0, 0.5)
 
-    def _choose_n_clusters(self, scores: FloatArray) -> int:
+    def _choose(self, tree: FloatArray, weights: FloatArray, min_share: float) -> tuple[int, float]:
+        """The number of clusters, and the `min_share` that goes with it."""
+        if self.max_clusters == 1:
+            return 1, min_share
+        scores = gaps(tree, weights, min_share, self.max_clusters)
         if not scores.any():
             self.notes_.append("The tree has no gap between its merge heights, so all rows are one cluster.")
-            return 1
+            return 1, min_share
+        if min_share and is_auto(self.min_share):
+            lowered = share_for_rare_groups(tree, weights, int(scores.argmax()) + 2)
+            finer = gaps(tree, weights, lowered, self.max_clusters)
+            if finer.argmax() > scores.argmax():
+                scores, min_share = finer, lowered
         self.evidence_ = pd.DataFrame({"n_clusters": np.arange(len(scores)) + 2, "score": scores})
         self.notes_.append(
             "The number of clusters comes from the largest gap between merge heights, which does not test "
             "whether there are groups at all. The auto method does."
         )
-        return int(scores.argmax()) + 2
+        return int(scores.argmax()) + 2, min_share
 
 
 def recut(model: Any, n_clusters: int) -> IntArray:

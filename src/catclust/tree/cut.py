@@ -10,6 +10,7 @@ from catclust.tree.linkage import subtree_totals
 MIN_SHARE = 0.05
 """A branch with less than this share of the weight is small (alpha in Amiri et al.)."""
 _DISCOUNT, _SIZE_POWER = 1.5, 1 / 8
+_RARE_GROUP_ROWS, _AS_HIGH, _TALL = 10, 0.9, 1000
 
 
 def cut(tree: FloatArray, n_clusters: int) -> IntArray:
@@ -51,8 +52,7 @@ def strength(tree: FloatArray, weights: FloatArray, min_share: float) -> FloatAr
     """
     if min_share == 0:
         return tree[:, 2]
-    totals = subtree_totals(tree, np.concatenate([weights, np.zeros(len(tree))]))
-    size = totals[tree[:, :2].astype(np.int64)].min(axis=1) / (min_share * totals[-1])
+    size = _smaller_shares(tree, weights) / min_share
     return tree[:, 2] * np.where(size < 1, size**_SIZE_POWER / _DISCOUNT, 1)
 
 
@@ -66,6 +66,27 @@ def gaps(
     """
     largest = min(max_clusters, max(2, int(max(weights.sum(), len(weights)) // 2)))
     return -np.diff(np.sort(strength(tree, weights, min_share))[::-1], append=0.0)[: largest - 1]
+
+
+def share_for_rare_groups(tree: FloatArray, weights: FloatArray, n_clusters: int) -> float:
+    """`MIN_SHARE`, or the share of a smaller branch that is too large and too distant to be stray rows.
+
+    Such a branch has ten rows, and joins the tree about as high as the last of `n_clusters` clusters does.
+    Marking down cannot tell it from strays in an ensemble, where every height ends at 1. It is sought only
+    in a tall table, where `MIN_SHARE` is far more than a few rows.
+    """
+    if len(weights) < _TALL:
+        return MIN_SHARE
+    shares = _smaller_shares(tree, weights)
+    last_split = np.sort(strength(tree, weights, MIN_SHARE))[1 - n_clusters]
+    is_large = shares * weights.sum() > (_RARE_GROUP_ROWS - 0.5) * np.median(weights)
+    return float(shares[is_large & (tree[:, 2] >= _AS_HIGH * last_split)].min(initial=MIN_SHARE))
+
+
+def _smaller_shares(tree: FloatArray, weights: FloatArray) -> FloatArray:
+    """The share of all the weight that is in the smaller side of each merge."""
+    totals = subtree_totals(tree, np.concatenate([weights, np.zeros(len(tree))]))
+    return totals[tree[:, :2].astype(np.int64)].min(axis=1) / totals[-1]
 
 
 def _node_branches(tree: FloatArray, undone: BoolArray) -> IntArray:

@@ -37,15 +37,15 @@ class Phylogeny(NamedTuple):
         return newick_of_branches(self.children, self.lengths, self.ids)
 
 
-def neighbour_joining(data: Any, *, missing: str = "ignore", n_jobs: int | None = None) -> Phylogeny:
+def neighbour_joining(table: Any, *, missing: str = "ignore", n_jobs: int | None = None) -> Phylogeny:
     """The neighbour-joining tree of the rows' Hamming distances. Takes O(n_rows^3) time.
 
     The method finds no root: the one given halves the last branch. A length can be negative where the
-    distances fit no tree. Ties are settled on the rows in canonical order, so not by their order in `data`.
+    distances fit no tree. Ties are settled on the rows in canonical order, so not by their order in `table`.
 
     Parameters
     ----------
-    data, missing, n_jobs
+    table, missing, n_jobs
         As for `catclust.hamming`.
 
     Examples
@@ -53,7 +53,7 @@ def neighbour_joining(data: Any, *, missing: str = "ignore", n_jobs: int | None 
     >>> neighbour_joining([list("AAAA"), list("AAAC"), list("GGAA"), list("GGTA")]).newick()
     '(((0:0,1:0.25):0.5,3:0.25):0,2:0);'
     """
-    table = as_table(data, missing=missing)
+    table = as_table(table, missing=missing)
     n = table.n_rows
     nodes = np.argsort(merge_repeats(table.codes, table.levels.counts)[1], kind="stable")
     with workers(n_jobs):
