@@ -1,15 +1,13 @@
 """Every registered estimator, with settings that keep a fit on a small table quick."""
 
 from catclust.auto.registry import estimator_class
+from catclust.methods.refit import clone_with
 
-_QUICK = {"n_init": 4, "n_members": 12, "n_starts": 40, "max_clusters": 5}
+_QUICK = {"n_init": 4, "n_members": 12, "max_clusters": 5}
 # All three partitioners are tested in test_consensus.py; each costs a process per fit.
 _OWN = {"consensus": {"algorithm": "cspa"}}
 
 
 def quick(method, **settings):
     """The estimator of `method`, with those of `settings` that it has."""
-    estimator = estimator_class(method)()
-    known = estimator.get_params()
-    chosen = _QUICK | _OWN.get(method, {}) | settings
-    return estimator.set_params(**{name: value for name, value in chosen.items() if name in known})
+    return clone_with(estimator_class(method)(), **_QUICK | _OWN.get(method, {}) | settings)

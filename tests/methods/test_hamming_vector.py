@@ -61,12 +61,12 @@ def test_published_results(name, n_clusters, rate):
 
 def test_uniform_data_is_one_cluster():
     model = HammingVector().fit(list(product(range(3), repeat=4)))
-    assert (model.n_clusters_, model.radius_) == (1, None)
+    assert (model.n_clusters_, model.max_mismatches_) == (1, None)
 
 
-def test_radius_and_limit():
+def test_max_mismatches_and_limit():
     data, truth = planted((200, 150, 100), noise=0.15)
-    assert ari(truth, HammingVector(radius=5).fit_predict(data)) > 0.95
-    limited = HammingVector(radius=0, max_clusters=4).fit(data)
+    assert ari(truth, HammingVector(max_mismatches=5).fit_predict(data)) > 0.95
+    limited = HammingVector(max_mismatches=0, max_clusters=4).fit(data)
     assert limited.n_clusters_ == 4
     assert "Stopped at 4" in limited.notes_[0]

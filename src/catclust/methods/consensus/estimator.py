@@ -15,7 +15,7 @@ from catclust.runtime.arrays import IntArray
 from catclust.runtime.checks import generator, one_of, whole_number
 from catclust.runtime.progress import stage
 
-# Beyond these sizes an algorithm takes minutes or gigabytes, so "best" leaves it out.
+# Beyond these sizes an algorithm takes minutes or gigabytes, so "auto" leaves it out.
 _MOST_VERTICES = 4000
 _MOST_PINS = 1_000_000
 
@@ -36,8 +36,8 @@ class AttributeConsensus(CategoricalClusterer):
     n_clusters : int or "auto"
         A cluster that gets no row is dropped, and `notes_` says so. "auto" takes the partition with the best
         BIC as a latent class model.
-    algorithm : {"best", "mcla", "cspa", "hgpa"}
-        "best" runs all three and keeps the highest ANMI; of equal ones, the first in this order. It leaves
+    algorithm : {"auto", "mcla", "cspa", "hgpa"}
+        "auto" runs all three and keeps the highest ANMI; of equal ones, the first in this order. It leaves
         out, with a note, CSPA above 4,000 distinct rows, HGPA above a million cells, and MCLA above 4,000
         levels if another is left.
     max_clusters : int
@@ -63,7 +63,7 @@ class AttributeConsensus(CategoricalClusterer):
         self,
         n_clusters: int | str = "auto",
         *,
-        algorithm: str = "best",
+        algorithm: str = "auto",
         max_clusters: int = 10,
         missing: str = "ignore",
         n_jobs: int | None = None,
@@ -109,7 +109,7 @@ class AttributeConsensus(CategoricalClusterer):
         return [max(rivals, key=lambda consensus: round(consensus.anmi, 12)) for rivals in found]
 
     def _algorithms(self, patterns: Patterns) -> list[str]:
-        if one_of("algorithm", self.algorithm, ("best", *ALGORITHMS)) != "best":
+        if one_of("algorithm", self.algorithm, ("auto", *ALGORITHMS)) != "auto":
             return [self.algorithm]
         fits = {
             "mcla": patterns.n_cells <= _MOST_VERTICES,

@@ -11,7 +11,7 @@ from catclust.methods.base import CategoricalClusterer
 from catclust.methods.hamming_vector.peel import peel
 from catclust.methods.kmodes.iterate import modes_of
 from catclust.methods.kmodes.rule import ModeRule
-from catclust.runtime.checks import number, whole_number
+from catclust.runtime.checks import is_auto, number, whole_number
 
 
 class HammingVector(CategoricalClusterer):
@@ -23,9 +23,9 @@ class HammingVector(CategoricalClusterer):
 
     Parameters
     ----------
-    radius : int or "auto"
+    max_mismatches : int or "auto"
         The rows within this many mismatches of a centre are removed. "auto" takes the first dip in the
-        counts of rows by distance from the first centre. A larger radius gives fewer clusters.
+        counts of rows by distance from the first centre. More give fewer clusters.
     significance : float
         The level of the chi-squared test that a further centre must pass.
     max_clusters : int
@@ -36,8 +36,8 @@ class HammingVector(CategoricalClusterer):
     ----------
     modes_ : pandas.DataFrame of shape (n_clusters_, n_columns)
         The centres, in the table's own labels.
-    radius_ : int or None
-        The radius of the first centre; None if no centre was significant.
+    max_mismatches_ : int or None
+        That of the first centre; None if no centre was significant.
 
     Examples
     --------
@@ -51,13 +51,13 @@ class HammingVector(CategoricalClusterer):
     def __init__(
         self,
         *,
-        radius: int | str = "auto",
+        max_mismatches: int | str = "auto",
         significance: float = 0.05,
         max_clusters: int = 50,
         missing: str = "ignore",
         n_jobs: int | None = None,
     ) -> None:
-        self.radius = radius
+        self.max_mismatches = max_mismatches
         self.significance = significance
         self.max_clusters = max_clusters
         self.missing = missing
@@ -65,16 +65,17 @@ class HammingVector(CategoricalClusterer):
 
     def _fit(self, rows: DistinctRows) -> tuple[Assignment, ModeRule]:
         patterns = rows.patterns
-        is_auto = isinstance(self.radius, str) and self.radius == "auto"
-        radius = None if is_auto else whole_number('radius, unless "auto",', self.radius, 0)
+        radius = None
+        if not is_auto(self.max_mismatches):
+            radius = whole_number('max_mismatches, unless "auto",', self.max_mismatches, 0)
         max_clusters = whole_number("max_clusters", self.max_clusters)
         significance = number("significance", self.significance, 1e-12, 0.5)
         found = list(islice(peel(patterns, radius, significance), max_clusters + 1))
         if len(found) > max_clusters:
             self.notes_.append(
-                f"Stopped at {max_clusters} centres. Raise radius for fewer, or max_clusters for more."
+                f"Stopped at {max_clusters} centres. Raise max_mismatches for fewer, max_clusters for more."
             )
-        self.radius_ = found[0][1] if found else None
+        self.max_mismatches_ = found[0][1] if found else None
         if found:
             centres = np.array([centre for centre, _ in found[:max_clusters]])
         else:

@@ -17,7 +17,7 @@ from catclust.methods.kmodes.rule import ModeRule
 from catclust.methods.kmodes.starts import STARTS, starts_of
 from catclust.methods.latent_class.criteria import choose, partition_criteria
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.checks import generator, one_of, whole_number
+from catclust.runtime.checks import draw_seeds, generator, one_of, whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import run_tasks
 
@@ -56,9 +56,7 @@ class ModesClusterer(CategoricalClusterer):
         patterns = rows.patterns
         n_clusters = requested_clusters(self.n_clusters, patterns)
         max_clusters = whole_number("max_clusters", self.max_clusters)
-        seeds = (
-            generator(self.random_state).integers(2**63, size=whole_number("n_init", self.n_init)).tolist()
-        )
+        seeds = draw_seeds(generator(self.random_state), whole_number("n_init", self.n_init))
         inits: Sequence[str | IntArray]
         if isinstance(self.init, str):
             inits = starts_of(one_of("init", self.init, ("auto", *STARTS)), len(seeds))
@@ -100,7 +98,7 @@ class ModesClusterer(CategoricalClusterer):
         return completed(rows.patterns, codes)
 
     def _report(self, fit: ModesFit, n_asked: int | None) -> None:
-        self.cost_, self.n_iter_ = fit.cost, fit.n_iter
+        self.cost_, self.n_iter_, self.converged_ = fit.cost, fit.n_iter, fit.converged
         if n_asked is not None and fit.rule.n_clusters < n_asked:
             self.notes_.append(
                 f"Kept {fit.rule.n_clusters} of the {n_asked} clusters: no row was nearer to a further mode."

@@ -48,7 +48,7 @@ class KModes(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ModesClusterer):
     modes_ : pandas.DataFrame of shape (n_clusters_, n_columns)
     cost_ : float
         The weighted number of mismatches between rows and their modes. A missing cell is no mismatch.
-    n_iter_ : int
+    n_iter_, converged_ : int, bool
 
     Examples
     --------

@@ -32,9 +32,8 @@ class Weighting:
         match_weights[:, used] = self._weights(matches + self.match_penalty)
         for_mismatch, for_match = mismatch_weights**self.beta, match_weights**self.beta
         penalty = self.mismatch_penalty * for_mismatch.sum() + self.match_penalty * for_match.sum()
-        return ModeRule(rule.modes, mismatch_weights, 1 + for_mismatch, for_match, rule.numbers), float(
-            penalty
-        )
+        weighted = ModeRule(rule.modes, mismatch_weights, 1 + for_mismatch, for_match, rule.numbers)
+        return weighted, float(penalty)
 
     def _weights(self, amounts: FloatArray) -> FloatArray:
         """In proportion to ``amounts ** (-1 / (beta - 1))``. If a cluster has zeros, those share equally."""
@@ -66,7 +65,7 @@ class MixedWeightedKModes(ModesClusterer):
         The weights v: large where a cluster's rows agree.
     cost_ : float
         The objective, penalties included.
-    n_iter_ : int
+    n_iter_, converged_ : int, bool
 
     Examples
     --------
