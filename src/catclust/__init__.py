@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from catclust.data.table import CategoricalTable
     from catclust.distance.hamming import hamming
     from catclust.explain.profiles import profiles
-    from catclust.explain.scores import ari, classification_rate, confusion_table, nmi, silhouette
+    from catclust.explain.scores import ari, classification_rate, confusion_table, nmi
+    from catclust.explain.silhouette import silhouette
     from catclust.io.model_file import load, save
     from catclust.io.reader import read
     from catclust.methods.consensus.estimator import AttributeConsensus
@@ -63,7 +64,7 @@ _HOMES = {
     "profiles": "explain.profiles",
     "read": "io.reader",
     "save": "io.model_file",
-    "silhouette": "explain.scores",
+    "silhouette": "explain.silhouette",
     "write_report": "report",
 }
 _SUBPACKAGES = ("plot", "simulate")

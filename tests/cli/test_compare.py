@@ -38,6 +38,12 @@ def test_every_method_has_a_row_on_screen_and_in_the_csv(capsys):
     assert table.loc["kmodes", ["silhouette", "ari", "nmi"]].tolist() == pytest.approx(expected, abs=1e-6)
 
 
+def test_a_note_that_methods_share_is_printed_once(capsys):
+    printed = " ".join(compare(capsys, "--ignore", "group", "--method", "hierarchical,subspace").split())
+    assert "hierarchical, subspace: The number of clusters" in printed
+    assert printed.count("largest gap") == 1
+
+
 def test_a_method_that_cannot_run_says_why_and_the_others_go_on(capsys, monkeypatch):
     monkeypatch.setenv("CATCLUST_MEMORY_GB", "0.00005")
     arguments = ["--ignore", "group", "-k", "5", "--method", "rock,kmodes", "--method", "latent-class"]

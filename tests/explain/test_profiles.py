@@ -33,6 +33,10 @@ def test_weights_are_repeated_rows():
         catclust.profiles(catclust.CategoricalTable(rows, weights=weights), labels),
         catclust.profiles(rows.repeat(weights, axis=0), labels.repeat(weights)),
     )
+    pd.testing.assert_frame_equal(
+        catclust.profiles(rows, labels, sample_weight=weights),
+        catclust.profiles(rows.repeat(weights, axis=0), labels.repeat(weights)),
+    )
 
 
 def test_top_keeps_the_first_lines_of_each_cluster():
@@ -51,7 +55,7 @@ def test_named_clusters_and_missing_as_a_level():
     assert found[["cluster", "level"]].to_numpy().tolist() == [["cat", "a"], ["dog", None]]
 
 
-@pytest.mark.parametrize(("labels", "message"), [([0], "one label for each"), ([-1, -1], "No row is in")])
+@pytest.mark.parametrize(("labels", "message"), [([0], "1 labels for 2 rows"), ([-1, -1], "No row is in")])
 def test_bad_labels(labels, message):
     with pytest.raises(catclust.CatclustError, match=message):
         catclust.profiles([["a"], ["b"]], labels)

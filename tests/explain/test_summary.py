@@ -9,7 +9,8 @@ from catclust.explain import summary as summary_module
 from catclust.explain.stability import stability
 from catclust.explain.summary import summarise
 from catclust.explain.wording import Wording
-from tests.support import planted
+from tests.methods.estimators import quick
+from tests.support import planted, shared_data
 
 
 def summary_of(model, data, **options):
@@ -19,9 +20,7 @@ def summary_of(model, data, **options):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_is_summarised(method):
     rows, truth = planted((30, 30, 30), n_columns=20, n_levels=4, noise=0.05)
-    model = estimator_class(method)()
-    if "n_clusters" in model.get_params():
-        model.set_params(n_clusters=3)
+    model = quick(method, n_clusters=3)
     summary = summary_of(model, rows, truth=truth)
     assert summary.stability > 0.6
     assert summary.scores["ari"] == pytest.approx(adjusted_rand_score(truth, model.nearest_))
@@ -82,22 +81,29 @@ def test_refits_are_small_whatever_the_table(monkeypatch, sizes, n_columns):
     monkeypatch.setattr(catclust.KModes, "fit", lambda self, X: shapes.append(X.shape) or fit(self, X))
     values, _ = stability(model, table)
     assert values.min() > 0.9
-    assert all(n_rows < 1200 and n_rows * width < 250_000 for n_rows, width in shapes)
+    assert all(n_rows < 2700 and n_rows * width < 250_000 for n_rows, width in shapes)
+
+
+def test_a_few_thousand_rows_are_not_made_to_look_unstable_by_small_refits():
+    answers = catclust.read(shared_data("tables/bfi.csv"), ignore=["gender", "education", "age"])
+    values, basis = stability(catclust.LatentClass(3, n_init=2).fit(answers), answers)
+    assert "about 1,960 rows" in basis and values.min() > 0.7
+
+
+def test_refits_of_a_forward_search_use_fewer_starts(monkeypatch):
+    table, counts, fit = catclust.CategoricalTable(planted()[0]), [], catclust.ForwardSearch.fit
+    model = catclust.ForwardSearch(3).fit(table)
+    monkeypatch.setattr(
+        catclust.ForwardSearch, "fit", lambda self, X: counts.append(self.n_init) or fit(self, X)
+    )
+    stability(model, table)
+    assert set(counts) == {100}
 
 
 def test_a_lone_row_has_no_stability():
     summary = summary_of(catclust.KModes(3), [list("aaa")] * 20 + [list("bbb")] * 10 + [list("ccc")])
     assert [group.stability for group in summary.groups] == [1, 1, None]
     assert summary.strength == "strong"
-
-
-def test_a_models_own_stability_is_used():
-    rows, _ = planted()
-    model = catclust.KModes(3).fit(rows)
-    model.stability_ = np.array([0.5, 0.5, 0.25])
-    summary = summarise(model, rows)
-    assert [group.stability for group in summary.groups] == [0.5, 0.5, 0.25]
-    assert summary.strength == "weak"
 
 
 def test_an_outlier_is_told_why():

@@ -4,6 +4,7 @@ import math
 import shutil
 import textwrap
 import time
+from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import CancelledError
 from itertools import combinations
@@ -13,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from catclust.data.patterns import distinct_rows
-from catclust.data.reading import TRUTH
 from catclust.data.table import CategoricalTable
 from catclust.explain import scores
+from catclust.explain.silhouette import silhouette
 from catclust.io.text import printable
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError
@@ -46,7 +47,7 @@ def comparison_table(
     """One line per method. One that did not finish within `seconds` (0 is no limit) has only a note."""
     has_data = distinct_rows(table).row_patterns >= 0
     weights = None if table.weights is None else table.weights[has_data]
-    truth = table.reading.aside.get(TRUTH)
+    truth = table.truth
     lines: dict[str, dict[str, Any]] = {}
     partitions: dict[str, IntArray] = {}
     for name, estimator in estimators.items():
@@ -55,7 +56,7 @@ def comparison_table(
             if (nearest := line.pop("nearest", None)) is None:
                 continue
             partitions[name] = nearest[has_data]
-            line["silhouette"] = scores.silhouette(table, nearest)
+            line["silhouette"] = silhouette(table, nearest)
             if truth is not None:
                 for column, score in _AGAINST_TRUTH.items():
                     line[column] = score(truth[has_data], partitions[name], sample_weight=weights)
@@ -63,11 +64,9 @@ def comparison_table(
         name, line = next(iter(lines.items()))
         raise CatclustError(f"No method gave a result. {name}: {line['note']}")
     for first, second in combinations(partitions, 2):
-        part = scores.ari(partitions[first], partitions[second], sample_weight=weights) / (
-            len(partitions) - 1
-        )
+        agreement = scores.ari(partitions[first], partitions[second], sample_weight=weights)
         for line in (lines[first], lines[second]):
-            line["agreement"] = line.get("agreement", 0.0) + part
+            line["agreement"] = line.get("agreement", 0.0) + agreement / (len(partitions) - 1)
     columns = [column for column in _SHOWN if truth is not None or column not in _AGAINST_TRUTH]
     return pd.DataFrame(
         [{"method": name} | line for name, line in lines.items()], columns=["method", *columns, "note"]
@@ -101,7 +100,7 @@ def _attempt(estimator: Any, table: CategoricalTable, seconds: float, k: int | N
 
 
 def print_comparison(results: pd.DataFrame) -> None:
-    """Print the table. A method without a result has its reason in its row; other notes follow the table."""
+    """Print the table. A method without a result has its reason in its row; other notes follow, each once."""
     width = min(max(shutil.get_terminal_size().columns, 60), 110)
     indent = max(map(len, ["method", *results["method"]])) + 2
     shown = {column: form for column, form in _SHOWN.items() if column in results}
@@ -117,12 +116,20 @@ def print_comparison(results: pd.DataFrame) -> None:
             printable(text), width, initial_indent=name.ljust(indent), subsequent_indent=" " * indent
         )
 
-    rows, notes = ["method".ljust(indent) + headings], []
+    rows = ["method".ljust(indent) + headings]
+    methods_by_note: dict[str, list[str]] = defaultdict(list)
     for line, text in zip(results.itertuples(), figures, strict=True):
         if math.isnan(line.n_clusters):
             rows.append(wrapped(line.method, f"No result. {line.note}"))
         else:
             rows.append(line.method.ljust(indent) + text)
-            notes += [wrapped(line.method, line.note)] if line.note else []
+            methods_by_note[line.note].append(line.method)
+    notes = [
+        textwrap.fill(
+            printable(f"{', '.join(methods)}: {note}"), width, subsequent_indent="  ", break_on_hyphens=False
+        )
+        for note, methods in methods_by_note.items()
+        if note
+    ]
     legend = textwrap.fill(_LEGEND + (_TRUTH_LEGEND if "ari" in results else ""), width)
     print("\n\n".join(filter(None, ("\n".join(rows), legend, "\n".join(notes)))))

@@ -38,7 +38,7 @@ def distances(
     from catclust.tree.phylogeny import neighbour_joining
 
     form = one_of("--to", to or _FORM_OF_SUFFIX.get(Path(output or "").suffix.lower(), "tsv"), _FORMS)
-    with workers(jobs), file_or_stdout(output, inputs=[file]) as stream:
+    with workers(jobs), file_or_stdout(output, inputs=[file, reader.truth or file]) as stream:
         table = reader.read(file)
         for columns, action, reason, _ in table.reading.grouped():
             more = f" and {len(columns) - 1:,} more" if columns[1:] else ""

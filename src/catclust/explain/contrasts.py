@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catclust.data.patterns import Patterns
+from catclust.data.patterns import Patterns, input_rows
 from catclust.data.table import CategoricalTable
 from catclust.runtime.arrays import FloatArray, IntArray
 
@@ -79,8 +79,7 @@ class Contrast:
 
 def contrasts(table: CategoricalTable, labels: IntArray, n_groups: int) -> Iterator[Contrast]:
     """Each group in turn, so that memory does not grow with their number. Label -1 is in no group."""
-    weights = np.ones(table.n_rows) if table.weights is None else table.weights
-    rows = Patterns(table.codes, weights, table.levels.counts)
+    rows = input_rows(table)
     overall = _counts(rows)
     for members in rows_by_group(labels, n_groups):
         yield Contrast(rows, members, _counts(rows.take(members)), overall)

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from catclust.data.encode import encode_column
-from catclust.data.levels import MISSING
 from catclust.data.table import CategoricalTable, as_table
 from catclust.explain.contrasts import Contrast, contrasts
-from catclust.runtime.arrays import Array, IntArray
+from catclust.explain.labels import clusters_of
+from catclust.runtime.arrays import Array
 from catclust.runtime.checks import whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
@@ -18,17 +17,20 @@ from catclust.runtime.memory import require_memory
 _BYTES_PER_LINE = 150
 
 
-def profiles(table: Any, labels: Any, *, top: int | None = None, missing: str = "ignore") -> pd.DataFrame:
+def profiles(
+    table: Any, labels: Any, *, top: int | None = None, sample_weight: Any = None, missing: str = "ignore"
+) -> pd.DataFrame:
     """How often each cluster gives each answer, and how far that sets it apart.
 
     Parameters
     ----------
     table : CategoricalTable, frame, 2-D array or list of rows
-        A table's weights are used.
     labels : sequence of shape (n_rows,)
         The cluster of each row, as numbers or names. -1 and missing values are in no cluster.
     top : int, optional
         Keep only this many lines per cluster. By default there is one for every level of every column.
+    sample_weight : array of shape (n_rows,), optional
+        How many times each row counts, in place of the table's own weights.
     missing : {"ignore", "category"}
         Leave missing cells out of the shares, or treat them as one more level, None.
 
@@ -48,8 +50,10 @@ def profiles(table: Any, labels: Any, *, top: int | None = None, missing: str = 
     0        0  barks   yes    2.0           1.0            0.5          1.0
     1        1  barks    no    2.0           1.0            0.5          1.0
     """
-    table = as_table(table, missing=missing)
-    groups, names = _groups(labels, table.n_rows)
+    table = as_table(table, weights=sample_weight, missing=missing)
+    groups, names = clusters_of(labels, table.n_rows)
+    if not names:
+        raise CatclustError("No row is in a cluster: every label is -1 or missing.")
     top = None if top is None else whole_number("top", top)
     n_lines = len(names) * min(len(table.levels.entries), top or np.inf)
     require_memory(n_lines * _BYTES_PER_LINE, f"A profile table of {n_lines:,} lines", "Pass top=100.")
@@ -85,16 +89,3 @@ def profile_frame(
             **numbers,
         }
     )
-
-
-def _groups(labels: Any, n_rows: int) -> tuple[IntArray, list[Any]]:
-    """Each row's group, counted from 0, and the groups' names."""
-    values = np.array(labels, dtype=object) if isinstance(labels, list | tuple) else np.asarray(labels)
-    if values.shape != (n_rows,):
-        raise CatclustError(f"Expected one label for each of {n_rows:,} rows but got shape {values.shape}.")
-    codes, names = encode_column(values)
-    is_cluster = np.array([*(name != -1 for name in names), False])
-    if not is_cluster.any():
-        raise CatclustError("No row is in a cluster: every label is -1 or missing.")
-    groups = np.where(is_cluster, np.cumsum(is_cluster) - 1, MISSING)[codes]
-    return groups, [name for name in names if name != -1]

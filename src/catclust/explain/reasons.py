@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catclust.data.levels import MISSING
-from catclust.data.patterns import Patterns
+from catclust.data.patterns import Patterns, input_rows
 from catclust.data.table import CategoricalTable
 from catclust.explain.contrasts import Contrast, rows_by_group
 from catclust.explain.portraits import unusual_answers
@@ -24,9 +24,7 @@ class Reasons:
     @classmethod
     def from_groups(cls, table: CategoricalTable, labels: IntArray, n_groups: int) -> "Reasons":
         """From a table and the group of each of its rows, -1 for none."""
-        weights = np.ones(table.n_rows) if table.weights is None else table.weights
-        rows = Patterns(table.codes, weights, table.levels.counts)
-        return cls(Wording.of(table), rows.counts(labels, n_groups))
+        return cls(Wording.of(table), input_rows(table).counts(labels, n_groups))
 
     def of(self, rows: Patterns, assignment: Assignment) -> Array:
         """The reason of each of `rows`, which are in the table's codes; empty text for a member."""

@@ -1,4 +1,4 @@
-"""Scores of a partition: against known classes, and on the data alone.
+"""Scores of a partition against known classes.
 
 Everywhere, a row whose known class is missing is left out, and a weight of 3 counts as three rows.
 """
@@ -8,19 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from catclust.data.encode import encode_column
 from catclust.data.levels import MISSING
-from catclust.data.patterns import Patterns, merge_repeats
-from catclust.data.table import as_table, checked_weights
-from catclust.distance.packed import pack
-from catclust.methods.latent_class.em import sum_over_cells
+from catclust.data.table import checked_weights
+from catclust.explain.labels import encoded_labels
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
-from catclust.runtime.parallel import workers
-
-_MAX_TABLE_ENTRIES = 2e7  # of the rows x clusters table of an exact silhouette
-_SAMPLE_ROWS = 5000
 
 
 def classification_rate(truth: Any, labels: Any, *, sample_weight: Any = None) -> float:
@@ -113,80 +106,6 @@ def confusion_table(truth: Any, labels: Any, *, sample_weight: Any = None) -> pd
     )
 
 
-def silhouette(
-    data: Any, labels: Any, *, sample_weight: Any = None, missing: str = "ignore", n_jobs: int | None = None
-) -> float:
-    """The mean silhouette width under the Hamming distance, from -1 to 1; NaN for fewer than two clusters.
-
-    Rows labelled -1 and empty rows are left out, and a row alone in its cluster has width 0. Without
-    missing cells the value is exact, in time O(rows * columns * clusters). With missing cells, or beyond 20
-    million rows times clusters, it is that of a fixed sample of 5,000 rows if more are distinct.
-
-    Examples
-    --------
-    >>> silhouette([["a", "x"], ["a", "y"], ["b", "z"], ["b", "z"]], [0, 0, 1, 1])
-    0.75
-    """
-    table = as_table(data, weights=sample_weight, missing=missing)
-    clusters, names = _encoded(labels, "labels")
-    if len(clusters) != table.n_rows:
-        raise CatclustError(f"Got {len(clusters):,} labels for {table.n_rows:,} rows. Give one per row.")
-    weights = np.ones(table.n_rows) if table.weights is None else table.weights
-    is_cluster = np.array([*(name != -1 for name in names), False])
-    kept = is_cluster[clusters] & (weights > 0) & (table.codes.max(axis=1) > MISSING)
-    if not kept.any():
-        return np.nan
-    # With the cluster as first column, each cluster's distinct rows come out next to each other.
-    labelled, _ = merge_repeats(
-        np.column_stack([clusters[kept], table.codes[kept]]),
-        np.append(len(names), table.levels.counts),
-        weights[kept],
-    )
-    n_entries = max(len(labelled), labelled.n_cells) * len(names)
-    by_counts = labelled.codes.min() > MISSING and n_entries <= _MAX_TABLE_ENTRIES
-    if not by_counts:
-        labelled = labelled.take(*labelled.draw(_SAMPLE_ROWS, np.random.default_rng(0)))
-    clusters = np.unique(labelled.codes[:, 0], return_inverse=True)[1]
-    if clusters[-1] == 0:
-        return np.nan
-    patterns = labelled.take_columns(slice(1, None))
-    with workers(n_jobs):
-        totals = (_totals_by_counts if by_counts else _totals_by_pairs)(patterns, clusters)
-    return _mean_width(totals, clusters, patterns.weights)
-
-
-def _totals_by_counts(patterns: Patterns, clusters: IntArray) -> FloatArray:
-    """The summed distance from each complete row to each cluster's rows."""
-    sizes = np.bincount(clusters, patterns.weights)
-    mismatches = sizes[:, None] - patterns.counts(clusters, len(sizes))
-    return sum_over_cells(patterns, mismatches / patterns.n_columns)
-
-
-def _totals_by_pairs(patterns: Patterns, clusters: IntArray) -> FloatArray:
-    """As `_totals_by_counts`, for rows with missing cells. `clusters` is sorted."""
-    packed = pack(patterns.codes, patterns.n_levels)
-    firsts = np.flatnonzero(np.diff(clusters, prepend=-1))
-    blocks = np.array_split(np.arange(len(patterns)), len(patterns) // 256 + 1)
-    return np.vstack(
-        [np.add.reduceat(packed.between(rows) * patterns.weights, firsts, axis=1) for rows in blocks]
-    )
-
-
-def _mean_width(totals: FloatArray, clusters: IntArray, weights: FloatArray) -> float:
-    """The mean silhouette width, from each row's summed distance to each cluster. Overwrites `totals`."""
-    own = np.arange(len(clusters)), clusters
-    sizes = np.bincount(clusters, weights)
-    n_others = sizes[clusters] - np.minimum(weights, 1)
-    within = totals[own] / np.where(n_others > 0, n_others, 1)
-    totals[own] = np.inf
-    between = np.divide(totals, sizes, out=totals).min(axis=1)
-    larger = np.maximum(within, between)
-    widths = np.divide(
-        between - within, larger, out=np.zeros(len(larger)), where=(n_others > 0) & (larger > 0)
-    )
-    return float(np.average(widths, weights=weights))
-
-
 class _Crossed(NamedTuple):
     """The entries of a confusion table that are not zero."""
 
@@ -211,8 +130,8 @@ class _Crossed(NamedTuple):
 
 
 def _cross(truth: Any, labels: Any, sample_weight: Any) -> _Crossed:
-    classes, class_names = _encoded(truth, "known labels")
-    clusters, cluster_names = _encoded(labels, "labels")
+    classes, class_names = encoded_labels(truth, "known labels")
+    clusters, cluster_names = encoded_labels(labels, "labels")
     if len(classes) != len(clusters):
         raise CatclustError(
             f"Got {len(classes):,} known labels for {len(clusters):,} rows. Give one per row."
@@ -229,13 +148,3 @@ def _cross(truth: Any, labels: Any, sample_weight: Any) -> _Crossed:
     classes, clusters = np.divmod(pairs, len(cluster_names))
     counts = np.bincount(entries, weights[known])
     return _Crossed(classes, clusters, counts, class_names, cluster_names, weights[known])
-
-
-def _encoded(values: Any, what: str) -> tuple[IntArray, list[Any]]:
-    if isinstance(values, list | tuple):
-        values = np.fromiter(values, dtype=object, count=len(values))
-    elif not isinstance(values, pd.Series):
-        values = np.asarray(values)
-    if values.ndim != 1:
-        raise CatclustError(f"Expected the {what} as one value per row but got shape {values.shape}.")
-    return encode_column(values)

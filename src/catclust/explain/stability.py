@@ -9,13 +9,12 @@ from inspect import signature
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import clone
 
-from catclust.data.levels import Levels
 from catclust.data.patterns import Patterns, distinct_rows
-from catclust.data.table import CategoricalTable, table_from_codes
+from catclust.data.table import CategoricalTable
 from catclust.explain.wording import counted
 from catclust.methods.consensus.estimator import AttributeConsensus
+from catclust.methods.refit import clone_with, table_of
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.checks import generator
 from catclust.runtime.errors import CatclustError
@@ -23,13 +22,13 @@ from catclust.runtime.parallel import run_tasks, workers
 
 # The budget is in rows and cells, never in seconds, so that the same command gives the same figures.
 _SHARE_OF_ROWS = 0.7
-_MOST_ROWS = (1000, 5000)  # a fortieth of the table, within these bounds
+_MOST_ROWS = (2500, 5000)  # a fortieth of the table, within these bounds
 _LEAST_ROWS_PER_GROUP = 20
 _MOST_CELLS = 200_000
 _CELLS_IN_ALL = 25_000
 _FEWEST_RESAMPLES, _MOST_RESAMPLES = 4, 8
 _MOST_GROUPS = 100
-_MOST_EFFORT = {"n_members": 50, "n_starts": 100}  # beyond these a refit on a sample hardly changes
+_MOST_EFFORT = {"n_members": 50, "n_init": 100}  # beyond these a refit on a sample hardly changes
 
 
 class Stability(NamedTuple):
@@ -50,11 +49,9 @@ class _Plan(NamedTuple):
 
 
 def stability(model: Any, table: CategoricalTable) -> Stability:
-    """The stability of the groups of `model`, fitted on `table`: its own figures, or else from refits."""
+    """The stability of the groups of `model`, fitted on `table`, from refits on samples."""
     n_groups = model.n_clusters_
     unknown = Stability(np.full(n_groups, np.nan), "")
-    if getattr(model, "stability_", None) is not None:
-        return Stability(np.asarray(model.stability_, dtype=np.float64), "resamples of the rows")
     if not 1 < n_groups <= _MOST_GROUPS:
         return unknown
     plan = _plan(model, table)
@@ -114,7 +111,7 @@ def _for_samples(model: Any) -> Any:
             changes[name] = defaults[name].default
         elif name in _MOST_EFFORT and isinstance(value, int):
             changes[name] = min(value, _MOST_EFFORT[name])
-    return clone(model).set_params(**changes)
+    return clone_with(model, **changes)
 
 
 def _refit(plan: _Plan, seed: int) -> FloatArray:
@@ -128,12 +125,9 @@ def _refit(plan: _Plan, seed: int) -> FloatArray:
     present = np.setdiff1d(plan.groups[rows], -1)
     if len(present) < 2:
         return similarities
-    estimator = clone(plan.estimator)
-    settings = {"n_clusters": len(present), "random_state": seed, "n_jobs": None}
-    estimator.set_params(**{name: settings[name] for name in settings.keys() & estimator.get_params().keys()})
-    levels = Levels.per_column(range(n_levels) for n_levels in patterns.n_levels[columns])
+    estimator = clone_with(plan.estimator, n_clusters=len(present), random_state=seed, n_jobs=None)
     try:
-        estimator.fit(table_from_codes(patterns.codes[rows][:, columns], levels, weights=weights))
+        estimator.fit(table_of(patterns.take(rows, weights).take_columns(columns)))
     except CatclustError:  # the sample is too small for these settings
         return similarities
     inside = (plan.groups[rows] >= 0) & (estimator.nearest_ >= 0)

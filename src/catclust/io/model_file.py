@@ -56,8 +56,6 @@ def save(model: Any, path: PathName) -> None:
         for name, kind in _ROW_ARRAYS.items()
         if (values := getattr(model._assignment, name)) is not None
     }
-    if getattr(model, "stability_", None) is not None:
-        rule_arrays["stability"] = np.asarray(model.stability_, np.float64)
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -128,8 +126,6 @@ def _restored(archive: Archive, path: PathName) -> Any:
     model._set_assignment(_restored_assignment(archive, rule.n_clusters))
     model.evidence_ = None if document["evidence"] is None else pd.DataFrame(list(document["evidence"]))
     model.notes_ = [str(note) for note in document["notes"]]
-    if archive.has_array("stability"):
-        model.stability_ = archive.array("stability", "f", 1).reshape(rule.n_clusters)
     return model
 
 
