@@ -82,3 +82,22 @@ def test_public_tables(name, n_clusters, least):
 
 def test_a_full_grid_has_no_groups():
     assert AutoCluster().fit(catclust.read(shared_data("tables/car.csv"), truth="class")).n_clusters_ == 1
+
+
+def test_alike_outliers_do_not_take_the_place_of_a_group_that_was_asked_for():
+    rows, truth = planted((150, 150), 40, n_levels=2, noise=0.1)
+    rows[:, 6:] = planted((300,), 34, n_levels=2, noise=0.1, seed=1)[0]
+    rows[:, :6] = np.where(
+        np.random.default_rng(2).random((300, 6)) < 0.05, 1 - truth[:, None], truth[:, None]
+    )
+    rows[:, 7] = rows[:, 6]  # so that no latent class model holds
+    model = AutoCluster(2).fit(np.vstack([rows, np.full((7, 40), 2.0)]))
+    assert ari(truth, model.nearest_[:300]) > 0.95
+    assert set(model.status_[300:]) == {"outlier"}
+
+
+def test_one_row_that_outweighs_a_tall_table():
+    rows = np.random.default_rng(0).integers(4, size=(25_000, 20))
+    model = AutoCluster(3).fit(rows, sample_weight=np.append(1e12, np.ones(24_999)))
+    assert model.n_clusters_ == 1
+    assert "Only 1 of the 3" in model.notes_[-1]

@@ -1,13 +1,14 @@
 """From a table to one answer. docs/methods/auto.md explains the steps and why each is there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from catclust.auto.association import is_association_left
-from catclust.auto.candidates import Sources, default_sources
+from catclust.auto.candidates import Source, Sources, default_sources
 from catclust.auto.sample import Sample, classes_of, draw_sample, model_of
 from catclust.auto.trials import Partition, Trial, one_group, trials
 from catclust.data.patterns import Patterns
@@ -22,7 +23,8 @@ _PROMISING = 0.75  # that from which a better likelihood keeps the search going
 _SHARED = 0.5  # that from which they are not cutting up noise
 _DECISIVE = 7.0  # a gain, over all rows, that is a Bayes factor of about a thousand
 _ROWS_PER_PARAMETER = 10
-_CRISP = 0.95
+_CRISP = 0.95  # the mean probability of a class's own rows
+_SPARE_CLUSTERS = 3
 _EM_STEPS = 50
 
 
@@ -69,11 +71,9 @@ def _search(
         choice, evidence = _choose_count(sample, tried, rng)
         labels = choice.partition.group_labels
     else:
-        # The smaller count is tried only for the class that its worst-fitting rows may start.
-        counts = range(n_clusters if sample.is_wide else max(2, n_clusters - 1), n_clusters + 1)
-        *_, trial = trials(sample, sources(sample), counts, rng)
-        choice, evidence = _choose_partition(sample, trial, rng), None
-        labels = choice.partition.labels
+        choice, evidence = _choose_partition(sample, sources(sample), n_clusters, rng), None
+        has_spare = len(choice.partition.sizes) > n_clusters
+        labels = choice.partition.group_labels if has_spare else choice.partition.labels
     with stage("Scoring every row"):
         fit = trimmed_fit(
             patterns,
@@ -127,10 +127,24 @@ def _choose_count(
     return _Choice(best.consensus, False), _evidence(tried, "consensus", scores)
 
 
-def _choose_partition(sample: Sample, trial: Trial, rng: np.random.Generator) -> _Choice:
+def _choose_partition(
+    sample: Sample, sources: Mapping[str, Source], n_clusters: int, rng: np.random.Generator
+) -> _Choice:
     """With the number of clusters given: the likeliest classes if their model holds, else the consensus."""
-    model = None if sample.is_wide else _sufficient_model(sample, trial.likeliest, rng)
-    if model is not None and model.rule.n_clusters == len(trial.consensus.sizes):
+    n_clusters = min(n_clusters, len(sample.core))
+    if n_clusters == 1:
+        return _Choice(one_group(sample).consensus, False)
+    if sample.is_wide:  # among genomes, one that is far from all others is a group
+        return _Choice(next(trials(sample, sources, [n_clusters], rng)).consensus, False)
+    counts = range(max(2, n_clusters - 1), min(n_clusters + _SPARE_CLUSTERS, len(sample.core)) + 1)
+    # The smaller count is tried only for the class that its worst-fitting rows may start.
+    coming = islice(trials(sample, sources, counts, rng), counts.index(n_clusters), None)
+    trial = next(coming)
+    if trial.consensus.n_groups < n_clusters:  # outliers have taken the place of a group, so make room
+        roomy = (t for t in coming if t.consensus.n_groups == n_clusters and t.gain > trial.gain)
+        trial = next(roomy, trial)
+    model = _sufficient_model(sample, trial.likeliest, rng)
+    if model is not None and model.rule.n_clusters == trial.likeliest.n_groups == n_clusters:
         return _Choice(trial.likeliest, True)
     return _Choice(trial.consensus, False)
 

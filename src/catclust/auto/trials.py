@@ -19,11 +19,11 @@ from catclust.runtime.parallel import run_tasks
 _POLISHING_STEPS = 2  # enough to settle the borders; more would drift to the likeliest partition
 _SETTLING_STEPS = 60
 _TOLERANCE = 2e-4
-_BACKING = 0.5
-_SLIGHT = 0.02
+_WORST_SHARE = 0.01
+_BACKING = 0.5  # the share of the best agreement that a candidate needs
+_SLIGHT = 0.02  # a relative difference in merit
 # Both count against real groups that are nested in others, so they weigh less than the gain.
 _AGREEMENT_POWER, _GAP_POWER = 3 / 4, 1 / 8
-_WORST_SHARE = 0.01
 
 
 class Partition(NamedTuple):
