@@ -12,13 +12,13 @@ import numpy as np
 
 from catclust.data.patterns import Patterns, distinct_rows
 from catclust.data.table import CategoricalTable
-from catclust.explain.wording import counted
 from catclust.methods.consensus.estimator import AttributeConsensus
 from catclust.methods.refit import clone_with, table_of
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.checks import generator
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import run_tasks, workers
+from catclust.runtime.phrases import counted
 
 # The budget is in rows and cells, never in seconds, so that the same command gives the same figures.
 _SHARE_OF_ROWS = 0.7

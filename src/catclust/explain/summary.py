@@ -16,10 +16,11 @@ from catclust.explain.profiles import profile_frame, profile_lines
 from catclust.explain.reasons import flagged_rows, reasons_in_group
 from catclust.explain.stability import stability
 from catclust.explain.strength import UNSTABLE_BELOW, Gain, mean_stability, strength
-from catclust.explain.wording import Wording, counted
+from catclust.explain.wording import Wording
 from catclust.methods.assignment import Assignment, Status
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import counted
 
 _MOST_PROFILE_LINES = 100_000
 

@@ -63,11 +63,6 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 - 1e-12 else f"{share:.0%}"
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: "1 row", "1,200 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def shortened(text: str, length: int = _LONGEST_TEXT) -> str:
     """`text`, cut in the middle if it is long: questions of one battery differ at their ends."""
     return text if len(text) <= length else f"{text[: length // 2 - 1]}...{text[2 - length // 2 :]}"

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from catclust.explain.wording import counted
 from catclust.plot.style import shown
 from catclust.runtime.arrays import FloatArray
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import counted
 from catclust.views.colours import Colouring, cross_counts
 from catclust.views.trees import MIXED, Outline
 

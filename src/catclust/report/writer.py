@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from catclust.auto.registry import method_name
 from catclust.data.table import CategoricalTable, as_table
 from catclust.explain.summary import Summary, summarise
-from catclust.explain.wording import counted, percent, shortened
+from catclust.explain.wording import percent, shortened
 from catclust.io.output import PathName, atomic_file
 from catclust.report import tables
 from catclust.report.forward_data import forward_view
@@ -22,6 +22,7 @@ from catclust.report.row_data import held_rows, map_data, row_data
 from catclust.report.tree_data import tree_view
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.parallel import workers
+from catclust.runtime.phrases import counted
 from catclust.runtime.version import __version__
 from catclust.views.colours import BAND, NEUTRAL, NO_GROUP, PALETTE, colour
 from catclust.views.evidence import evidence_of

@@ -10,10 +10,10 @@ from catclust.data.screening.cells import Sheet, cells_of_rows
 from catclust.data.screening.draft import Draft
 from catclust.explain import scores
 from catclust.explain.summary import Summary
-from catclust.explain.wording import counted
 from catclust.io.partitioned.labelling import Totals
 from catclust.methods.assignment import Status
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.phrases import counted
 
 _BASIS = (
     "Sizes, counts of outliers and scores against known labels are those of all rows. Profiles, stability, "
