@@ -75,6 +75,8 @@ def format_of(source: Source, given: str | None) -> str:
         raise CatclustError(f"This is {causes[0]}.")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > 2 + len(text) / 50:
         raise CatclustError("This is a binary file in no format that is read. Save the table as CSV or XLSX.")
+    if source.suffix in (".csv", ".tsv") and text.rfind(">") == 0:
+        return "csv"  # a column called ">65" is no FASTA record
     for format, opening in _TEXT.items():
         if re.match(opening, text.replace("\r\n", "\n").replace("\r", "\n")):
             return format

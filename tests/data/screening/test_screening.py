@@ -54,6 +54,8 @@ CODES = RNG.choice(RNG.integers(10_000, 99_999, 30), N)
         ("smoker", RNG.choice(["yes", ""], N), ["tick box"]),
         ("D3S1358", [f"{x:g}" for x in RNG.choice([*range(9, 24), 9.3], N)], ["kept"]),
         ("state anxiety", AGES, ["binned"]),
+        ("DRB1", RNG.choice(["15:01", "04:01", "11:04"], N), []),
+        ("start time", RNG.choice(["15:01", "04:01", "11:04"], N), ["left out"]),
         ("customer id", RNG.permutation(N) * 7, ["id"]),
         ("class", ANSWERS, ["kept"]),
     ],

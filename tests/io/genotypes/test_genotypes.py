@@ -104,3 +104,12 @@ def test_rice_calls():
     table = catclust.read(shared_data("formats/UNL.bed"), truth=shared_data("formats/UNL_labels.csv"))
     assert (table.shape, round((table.codes < 0).mean(), 3)) == ((374, 36901), 0.043)
     assert table.truth[:2].tolist() == ["TEJ", "IND"]
+
+
+def test_a_vcf_that_is_cut_within_its_last_call_or_joined_to_another():
+    header = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\tb\n"
+    text = header + "".join(f"1\t{place}\t.\tA\tG\t.\t.\t.\tGT\t0/0\t0/1\n" for place in (5, 9))
+    with pytest.warns(CatclustWarning, match="last call, of 'b'.*truncated"):
+        read(text[:-3])
+    with pytest.raises(CatclustError, match="Line 4 is a header line"):
+        read(text + text)

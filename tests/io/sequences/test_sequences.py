@@ -91,3 +91,8 @@ def test_both_phylip_layouts_give_one_table():
     one, other = (catclust.read(shared_data(f"formats/{name}.phy")) for name in ("interlaced", "sequential"))
     assert one.shape == (3, 384)
     assert np.array_equal(one.codes, other.codes)
+
+
+def test_dots_are_matches_only_where_no_residue_repeats_the_first():
+    assert rows_of(read(">a\nACG\n>b\n..A\n>c\nt..\n")) == [list("ACG"), list("ACA"), list("TCG")]
+    assert rows_of(read(">a\nACG\n>b\nA.A\n"))[1] == ["A", None, "A"]

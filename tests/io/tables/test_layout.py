@@ -159,3 +159,16 @@ def test_a_doubtful_split_at_spaces_names_its_option():
 def test_plink_dosages_are_clustered_without_the_pedigree():
     table = read("FID IID PAT MAT SEX PHENOTYPE rs1_A\nf a 0 0 1 2 0\nf b 0 0 2 1 2\ng c 0 0 1 1 NA\n")
     assert (table.ids, rows_of(table)) == (["a", "b", "c"], [["0"], ["2"], [None]])
+
+
+def test_tabs_go_before_commas_within_cells():
+    assert rows_of(read("a, b\tc, d\nx, y\tz, w\nu, y\tq, w\n")) == [["x, y", "z, w"], ["u, y", "q, w"]]
+
+
+def test_numbers_above_an_unnamed_index_are_names():
+    assert read(",3,1,2\n0,1,2,3\n1,3,1,1\n2,2,2,2\n3,1,3,1\n").columns == ("3", "1", "2")
+
+
+def test_a_name_that_starts_like_a_fasta_record(tmp_path):
+    (tmp_path / "one.csv").write_text(">65\nyes\nno\n")
+    assert column(catclust.read(tmp_path / "one.csv"), ">65") == ["yes", "no"]

@@ -86,7 +86,9 @@ def kind_of(name: str, values: Values, numbers: FloatArray, vocabulary: Vocabula
     whole = _whole(numbers) or (vocabulary.with_comma[entries] % 1 == 0).all()
     if (_names_labels(words) and whole) or _REPEAT_LOCUS.match(name):  # 9.3 repeats is an allele
         return Kind.CODES if len(entries) > FEW else Kind.LABELS
-    if counts[vocabulary.dates[entries]].sum() >= 0.8 * n_present:
+    if counts[vocabulary.dates[entries]].sum() >= 0.8 * n_present and not _are_pairs(
+        words, entries, vocabulary
+    ):
         return Kind.DATE
     named_as_id = names_rows(name) and not names_quantity(name)
     if named_as_id and len(entries) == len(values.cells) and _whole(numbers):
@@ -101,6 +103,13 @@ def kind_of(name: str, values: Values, numbers: FloatArray, vocabulary: Vocabula
     if _REMARKS.search(words) and (counts == 1).all() and vocabulary.lengths[entries].mean() >= 12:
         return Kind.TEXT
     return _kind_of_text(counts, vocabulary.lengths[entries], first and n_present == len(values.cells))
+
+
+def _are_pairs(words: str, entries: IntArray, vocabulary: Vocabulary) -> bool:
+    """Whether what reads as times of day may be HLA alleles, titres or slots: 02:01, 1:40."""
+    if _TIME.search(words) or len(entries) > 100:
+        return False
+    return all(re.fullmatch(r"\d+:\d+", text) for text in vocabulary.lookup(entries))
 
 
 def _kind_of_text(counts: IntArray, lengths: IntArray, first: bool) -> Kind:

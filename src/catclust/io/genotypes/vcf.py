@@ -29,6 +29,10 @@ def parse_vcf(lines: Iterator[tuple[int, bytes]], decisions: Decisions) -> Calls
     for number, line in lines:
         if not line.strip():
             continue
+        if line.startswith(b"#"):
+            raise CatclustError(
+                f"Line {number:,} is a header line among the variants. Join files with bcftools."
+            )
         *fixed, rest = line.rstrip().split(b"\t", _N_FIXED)
         calls = (_OTHER_FIELDS.sub(b"", rest) if b":" in rest else rest).split(b"\t")
         if len(fixed) + len(calls) != _N_FIXED + len(samples):
@@ -62,6 +66,9 @@ def parse_vcf(lines: Iterator[tuple[int, bytes]], decisions: Decisions) -> Calls
         raise CatclustError(
             "It has no variant with genotypes (a GT field). Call genotypes first, as bcftools call does."
         )
+    if _ends_within_a_call(rows, labels):
+        reason = f"the last call, of {samples[-1]!r}, has one allele, unlike those beside it"
+        decisions.warn("truncated", f"{reason}, so the file may be truncated")
     if n_without:
         decisions.add(None, "left out", f"{n_without:,} variant(s) have no genotypes (GT)")
     if n_filtered:
@@ -70,6 +77,14 @@ def parse_vcf(lines: Iterator[tuple[int, bytes]], decisions: Decisions) -> Calls
         )
         decisions.add(None, "kept", reason)
     return Calls(samples, variants, np.array(rows), labels)
+
+
+def _ends_within_a_call(rows: list[IntArray], labels: list[list[str]]) -> bool:
+    """Whether the last call is the only haploid one of the last two variants, as "0/1" cut short is."""
+    if len(rows) < 2:
+        return False
+    before, last = (np.isin(rows[v], np.flatnonzero(["/" not in x for x in labels[v]])) for v in (-2, -1))
+    return bool(last[-1] and last.sum() == 1 < len(last) and not before.any())
 
 
 def _samples(lines: Iterator[tuple[int, bytes]]) -> list[str]:

@@ -35,7 +35,7 @@ def checked_records(names: list[str], sequences: list[bytes]) -> Records:
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         raise CatclustError(f"{count} sequences are named {name!r}. Give each a name of its own.")
-    normal = [sequence.translate(_NORMAL, b" \t") for sequence in sequences]
+    normal = [sequence.translate(_NORMAL, b" \t") for sequence in _with_matches(sequences)]
     for name, sequence in zip(names, normal, strict=True):
         if not sequence:
             raise CatclustError(f"The record {name!r} has no sequence. Complete or remove it.")
@@ -45,6 +45,18 @@ def checked_records(names: list[str], sequences: list[bytes]) -> Records:
                 f"{sequence.index(illegal[0]) + 1:,}, which is neither a residue nor a gap. Correct it."
             )
     return Records(names, normal)
+
+
+def _with_matches(sequences: list[bytes]) -> list[bytes]:
+    """Spell out dots that mean "as in the first sequence". Then no other repeats a residue of the first."""
+    first, *others = sequences
+    if b"." in first or len(set(map(len, sequences))) > 1 or not any(b"." in other for other in others):
+        return sequences
+    reference = as_array(first.upper())
+    telling = ~np.isin(reference, list(b"-~?NX"))
+    if any((telling & (as_array(other.upper()) == reference)).any() for other in others):
+        return sequences
+    return [np.where(row == ord("."), reference, row).tobytes() for row in map(as_array, sequences)]
 
 
 def symbol_counts(sequences: list[bytes]) -> IntArray:

@@ -22,6 +22,7 @@ _CANDIDATES = "\t;,|"  # on a tie the earlier wins
 _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _NONE = "\0"  # of a table with one column
 _COMMA_NUMBER = re.compile(rb"(-?\d+(,\d+)?|NA)\n")
+_COMMENT = re.compile(rb"##|# (?!of )")
 _DECLARATION = re.compile(rb'"?sep=([^\n])"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -93,16 +94,21 @@ def _split(text: bytes, separator: str) -> _Rows:
 
 
 def _detect_separator(head: bytes, usual: str | None, decisions: Decisions) -> str:
-    """The separator that gives the most rows one number of cells; among equals, the most cells."""
+    """The separator that gives the most rows one number of cells; among equals, a tab or the most cells."""
     end = 0
     for _ in range(200):
         end = head.find(b"\n", end) + 1 or len(head)
     lines = [line for line in head[:end].splitlines(keepends=True) if line.strip()]
-    sample = b"".join([line for line in lines if not line.startswith((b"# ", b"##"))] or lines)
+    sample = b"".join([line for line in lines if not _COMMENT.match(line)] or lines)
+    if usual == _NONE and lines and set(_CANDIDATES.encode()).isdisjoint(lines[0]):
+        return _NONE
     candidates = _CANDIDATES + (usual or "").strip()
     scores = {mark: _regularity(sample, mark) for mark in candidates if mark.encode() in sample}
     splitting = [mark for mark in scores if scores[mark][1] > 1 and not _is_within_cells(lines, mark)]
-    ranked = sorted(splitting, key=scores.__getitem__, reverse=True)
+    # Cells often hold commas, and seldom tabs.
+    ranked = sorted(
+        splitting, key=lambda mark: (scores[mark][0], mark == "\t", scores[mark][1]), reverse=True
+    )
     if len(ranked) > 1 and scores[ranked[0]] == scores[ranked[1]]:
         decisions.warn(
             "ambiguous",
@@ -117,7 +123,7 @@ def _detect_separator(head: bytes, usual: str | None, decisions: Decisions) -> s
             return mark
     share, width = _regularity(sample, " ")
     phrases = width <= 3 and b'" "' not in sample  # "big cat" below "favourite pet"
-    if share < 0.9 or width < 2 or usual == _NONE or (phrases and usual not in (None, " ")):
+    if share < 0.9 or width < 2 or (phrases and usual not in (None, " ")):
         return _NONE
     if phrases and usual is None:
         decisions.warn("separator", "columns are split at spaces; for one column, pass --separator tab")

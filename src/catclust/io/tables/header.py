@@ -77,6 +77,8 @@ def starts_with_data(cells: Cells) -> bool:
     """Whether the first row is like the others: its cells are numbers, or recur in their columns."""
     indices = cells.indices[_SAMPLE]
     first = indices[0]
+    if not first[0] and first[1:].all() and len(np.unique(indices[:, 0])) == len(indices) > 3:
+        return False  # above the unnamed index of a data frame
     below = indices[1:][(indices[1:] != first).any(axis=1)]  # joined files repeat their header
     # A tick box repeats its own name and says nothing else.
     telling = (first != 0) & ((below != first) & (below != 0)).any(axis=0)
