@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from catclust.explain.profiles import profiles
     from catclust.explain.scores import ari, classification_rate, confusion_table, nmi
     from catclust.explain.silhouette import silhouette
+    from catclust.explain.summary import summarise
     from catclust.io.model_file import load, save
     from catclust.io.reader import read
     from catclust.methods.consensus.estimator import AttributeConsensus
@@ -65,6 +66,7 @@ _HOMES = {
     "read": "io.reader",
     "save": "io.model_file",
     "silhouette": "explain.silhouette",
+    "summarise": "explain.summary",
     "write_report": "report",
 }
 _SUBPACKAGES = ("plot", "simulate")
@@ -94,14 +96,15 @@ __all__ = [
     "forward_search",
     "hamming",
     "load",
-    "nmi",
     "neighbour_joining",
+    "nmi",
     "plot",
     "profiles",
     "read",
     "save",
     "silhouette",
     "simulate",
+    "summarise",
     "write_report",
 ]
 

@@ -65,7 +65,7 @@ def cluster(
         if data_set is not None:
             model.notes_[:0] = data_set.notes
         with stage("Describing the groups"):
-            summary = summarise(model, table, truth=table.truth)
+            summary = summarise(model, table)
         if data_set is not None and data_set.is_sampled:
             summary = data_set.label_all(scratch / LABELS, model, summary)
         with stage("Writing the results"):

@@ -9,7 +9,7 @@ from catclust.data.patterns import Patterns, input_rows, merge_repeats
 from catclust.data.table import as_table
 from catclust.distance.packed import pack
 from catclust.explain.labels import clusters_of
-from catclust.methods.latent_class.em import sum_over_cells
+from catclust.methods.cell_sums import sum_over_cells
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import workers
 

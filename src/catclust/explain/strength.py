@@ -53,12 +53,12 @@ def mean_stability(stabilities: FloatArray, sizes: FloatArray) -> float | None:
     return float(np.average(stabilities[known], weights=sizes[known])) if known.any() else None
 
 
-def strength(stabilities: FloatArray, sizes: FloatArray, beats_chance: bool, borderline_share: float) -> str:
+def strength(stabilities: FloatArray, sizes: FloatArray, are_distinct: bool, borderline_share: float) -> str:
     """One of "none" (a single group), "weak", "untested", "moderate" and "strong"."""
     mean = mean_stability(stabilities, sizes)
     if len(sizes) == 1:
         return "none"
-    if not beats_chance or (mean is not None and mean < _WEAK_BELOW):
+    if not are_distinct or (mean is not None and mean < _WEAK_BELOW):
         return "weak"
     if mean is None:
         return "untested"

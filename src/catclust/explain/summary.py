@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.utils.validation import check_is_fitted
 
 from catclust.data.levels import label_text
 from catclust.data.reading import Reading
@@ -14,6 +15,7 @@ from catclust.explain.contrasts import contrasts
 from catclust.explain.portraits import Mark, marks, n_diagnostic, typical_row
 from catclust.explain.profiles import profile_frame, profile_lines
 from catclust.explain.reasons import flagged_rows, reasons_in_group
+from catclust.explain.separation import has_gaps, separation
 from catclust.explain.stability import stability
 from catclust.explain.strength import UNSTABLE_BELOW, Gain, mean_stability, strength
 from catclust.explain.wording import Wording
@@ -60,6 +62,7 @@ class Summary:
     reasons: Array  # (n_rows,) of text: why a row is an outlier or borderline; empty for the others
     strength: str  # "none" (a single group), "weak", "untested", "moderate" or "strong"
     beats_chance: bool
+    separation: float | None  # between neighbouring groups, in standard deviations
     stability: float | None  # the groups' mean, by weight
     stability_basis: str  # "8 refits on about 304 rows"
     evidence: pd.DataFrame | None  # the model's `evidence_`
@@ -102,6 +105,11 @@ class Summary:
                 "The structure is weak: the groups overlap so much that they describe the rows no better "
                 f"than one group does{measured and f' ({measured})'}. Treat them as tentative."
             )
+        if not has_gaps(self.separation):
+            return (
+                "The structure is weak: no gap lies between neighbouring groups, so they may be slices of "
+                f"one continuum{measured and f' ({measured})'}. Treat them as tentative."
+            )
         advice = " Treat the groups as tentative." if self.strength == "weak" else ""
         return f"The structure is {self.strength}: {measured}.{advice}"
 
@@ -122,11 +130,28 @@ class Summary:
 
 
 def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
-    """Describe `model`, which was fitted on `table`. Known labels, `truth`, are scored against `nearest_`.
+    """Describe a fit as ``catclust cluster`` does: how sure it is, what marks each group, who fits none.
 
-    Takes a few passes over the table and some refits on small samples; see `stability`.
+    Takes a few passes over the table and some refits on small samples.
+
+    Parameters
+    ----------
+    model : fitted estimator
+    table : CategoricalTable, frame, array or list of rows
+        What `model` was fitted on.
+    truth : sequence of shape (n_rows,), optional
+        Known labels to score `nearest_` against, in place of the table's own.
+
+    Examples
+    --------
+    >>> import catclust
+    >>> table = catclust.simulate.generate("groups3-levels4-noise10").table
+    >>> summarise(catclust.KModes(3).fit(table), table).headline
+    '3 groups in 240 rows and 30 columns.'
     """
+    check_is_fitted(model)
     table = as_table(table, missing=model.missing)
+    truth = table.truth if truth is None else truth
     assignment: Assignment = model._assignment
     if len(assignment.nearest) != table.n_rows:
         raise CatclustError(
@@ -160,6 +185,7 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
         )
     counts = np.bincount(assignment.status, minlength=len(Status)).tolist()
     weights, beats_chance = np.array([group.weight for group in groups]), gain.beats_chance()
+    apart = separation(table, model.labels_, n_groups)
     n_cells = len(table.levels.entries)
     selection = f"The profiles hold each group's {top:,} most distinguishing answers, of {n_cells:,}."
     return Summary(
@@ -172,8 +198,11 @@ def summarise(model: Any, table: Any, *, truth: Any = None) -> Summary:
         n_empty=counts[Status.EMPTY],
         outlier_rows=_outliers(assignment),
         reasons=reasons,
-        strength=strength(stabilities, weights, beats_chance, counts[Status.BORDERLINE] / table.n_rows),
+        strength=strength(
+            stabilities, weights, beats_chance and has_gaps(apart), counts[Status.BORDERLINE] / table.n_rows
+        ),
         beats_chance=beats_chance,
+        separation=apart,
         stability=mean_stability(stabilities, weights),
         stability_basis=basis,
         evidence=model.evidence_,

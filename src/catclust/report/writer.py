@@ -67,7 +67,7 @@ def write_report(
     check_is_fitted(model)
     with atomic_file(path) as stream, workers(model.n_jobs):
         table = as_table(table)
-        summary = summary or summarise(model, table, truth=table.truth)
+        summary = summary or summarise(model, table)
         content = _Content(model, as_table(table, missing=model.missing), summary, command)
         for room in _ROOMS:
             page = content.page(room)
