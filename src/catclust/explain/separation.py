@@ -9,7 +9,7 @@ import numpy as np
 from catclust.data.patterns import Patterns, input_rows, merge_repeats
 from catclust.data.table import CategoricalTable
 from catclust.explain.contrasts import rows_by_group
-from catclust.methods.latent_class.em import sum_over_cells
+from catclust.methods.cell_sums import sum_over_cells
 from catclust.runtime.arrays import FloatArray, IntArray
 
 _MOST_ROWS = 500  # of each group

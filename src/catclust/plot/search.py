@@ -12,7 +12,7 @@ from catclust.data.levels import label_text
 from catclust.methods.forward.searches import Searches
 from catclust.plot.style import INK, answer_name, axes, class_keys, classes_of, fitted, key, legend
 from catclust.runtime.arrays import IntArray
-from catclust.runtime.checks import whole_number
+from catclust.runtime.checks import row_positions, whole_number
 from catclust.runtime.errors import CatclustError, suggestion
 from catclust.views.colours import NEUTRAL, NO_GROUP, colour
 from catclust.views.selection import evenly, of_every_class
@@ -52,7 +52,7 @@ def dissimilarities(
     searches, search, sizes = _course(source, search, zoom)
     table = searches._rows.table
     classes = classes_of(source, labels, table.n_rows)
-    marked = searches._input.positions([] if highlight is None else highlight).astype(np.int64)
+    marked = row_positions([] if highlight is None else highlight, table.n_rows)
     rows = of_every_class(searches.rows, classes.codes, whole_number("max_rows", max_rows))
     rows = np.setdiff1d(rows, marked)
     values = searches.dissimilarities(search, rows=np.append(rows, marked), sizes=sizes)

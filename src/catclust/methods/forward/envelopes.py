@@ -8,6 +8,7 @@ from catclust.methods.forward.plan import MAX_ROWS
 from catclust.methods.forward.space import Space, on_grain
 from catclust.methods.forward.starts import random_starts
 from catclust.runtime.arrays import FloatArray, IntArray
+from catclust.runtime.checks import draw_seeds
 from catclust.runtime.jit import LANES
 from catclust.runtime.parallel import run_tasks
 
@@ -19,7 +20,7 @@ def permuted_trajectories(
 
     Each column is permuted on its own, which keeps its levels' shares and removes all structure.
     """
-    seeds = rng.integers(2**63, size=n_permutations).tolist()
+    seeds = draw_seeds(rng, n_permutations)
     results = run_tasks(_permuted, (space, sizes), seeds, description="Permuting", portable=True)
     return np.concatenate(list(results))
 

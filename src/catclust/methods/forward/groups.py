@@ -1,14 +1,12 @@
 """From a forest to groups: automatically, or into a given number."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
 from catclust.methods.forward.bunches import Seed, seeds_of
 from catclust.methods.forward.forest import Forest, grow
 from catclust.methods.forward.picks import reread
-from catclust.methods.forward.reading import Grouping, choose, coarsenings, seed_mixture
+from catclust.methods.forward.reading import Grouping, best_grouping, coarsenings, seed_mixture
 from catclust.methods.forward.starts import random_starts
 from catclust.methods.latent_class.em import class_log_likelihoods
 from catclust.methods.latent_class.trimming import smallest_group
@@ -18,23 +16,21 @@ _PILOT_SEEDS = 24
 _RARE = 0.01  # the share of rows among which further searches start
 
 
-class Reading(NamedTuple):
-    """What was read from a forest."""
+def read_groups(
+    forest: Forest, n_groups: int | None, max_groups: int
+) -> tuple[Grouping, pd.DataFrame | None]:
+    """Read `n_groups` groups, or as many as there are up to `max_groups`.
 
-    grouping: Grouping  # whose seeds are the picks
-    evidence: pd.DataFrame | None
-
-
-def read_groups(forest: Forest, n_groups: int | None, max_groups: int) -> Reading:
-    """Read `n_groups` groups, or as many as there are up to `max_groups`."""
+    Returns a grouping whose seeds are the picks, and the evidence if their number was chosen.
+    """
     patterns = forest.space.patterns
     if n_groups is None:
-        grouping, evidence = choose(patterns, seeds_of(forest, max_groups + _SPARE_SEEDS), max_groups)
-        return Reading(reread(forest, grouping), evidence)
+        grouping, evidence = best_grouping(patterns, seeds_of(forest, max_groups + _SPARE_SEEDS), max_groups)
+        return reread(forest, grouping), evidence
     min_size = max(min(smallest_group(patterns.total_weight), patterns.total_weight / (4 * n_groups)), 1e-9)
     seeds = _enough_seeds(forest, n_groups)
     *_, grouping = coarsenings(patterns, seeds, min(n_groups, len(seeds)), min_size)
-    return Reading(reread(forest, grouping), None)
+    return reread(forest, grouping), None
 
 
 def _enough_seeds(forest: Forest, n_groups: int) -> list[Seed]:

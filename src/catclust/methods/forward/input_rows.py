@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from catclust.data.patterns import DistinctRows
+from catclust.data.patterns import DistinctRows, input_rows
 from catclust.methods.latent_class.trimming import counted
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.errors import CatclustError
 
 _ROUNDING = 1e-7  # below the grain of weights
 
@@ -21,7 +20,7 @@ class InputRows:
         self._patterns = numbers[rows.row_patterns]
         order = np.flatnonzero(self._patterns >= 0)
         order = order[np.argsort(self._patterns[order], kind="stable")]
-        weights = np.ones(len(order)) if rows.table.weights is None else rows.table.weights[order]
+        weights = input_rows(rows.table).weights[order]
         weights = weights * (counted(rows.patterns).total_weight / rows.patterns.total_weight)
         before = np.cumsum(weights) - weights
         first_twins = np.searchsorted(self._patterns[order], self._patterns[order])
@@ -35,13 +34,3 @@ class InputRows:
     def inside(self, amounts: FloatArray) -> IntArray:
         """The positions of the rows that are at all in the subset with these amounts."""
         return np.flatnonzero(self.are_inside(amounts, slice(None)))
-
-    def positions(self, rows: Any) -> IntArray:
-        """The user's choice of rows (positions, a mask, a slice or None for all) as positions."""
-        try:
-            chosen = slice(None) if rows is None else list(rows) if isinstance(rows, tuple) else rows
-            return np.ravel(np.arange(len(self._patterns))[chosen])
-        except (IndexError, TypeError, ValueError):
-            raise CatclustError(
-                f"rows must be positions from 0 to {len(self._patterns) - 1}, a mask or a slice."
-            ) from None

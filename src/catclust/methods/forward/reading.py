@@ -13,6 +13,7 @@ import pandas as pd
 from scipy.special import xlogy
 
 from catclust.data.patterns import Patterns
+from catclust.methods.cell_sums import sum_over_cells
 from catclust.methods.forward.bunches import Seed, seed_labels
 from catclust.methods.latent_class.em import (
     Mixture,
@@ -20,7 +21,6 @@ from catclust.methods.latent_class.em import (
     n_parameters,
     posterior,
     run_em,
-    sum_over_cells,
 )
 from catclust.methods.latent_class.trimming import SMOOTHING, held_out_probabilities, smallest_group
 from catclust.runtime.arrays import FloatArray, IntArray
@@ -116,7 +116,7 @@ def _merge_losses(patterns: Patterns, grouping: Grouping) -> FloatArray:
     return losses
 
 
-def choose(patterns: Patterns, seeds: list[Seed], max_classes: int) -> tuple[Grouping, pd.DataFrame]:
+def best_grouping(patterns: Patterns, seeds: list[Seed], max_classes: int) -> tuple[Grouping, pd.DataFrame]:
     """The eligible grouping with the best AIC3, or a coarser one nearly tied; and the evidence for each."""
     min_size = max(smallest_group(patterns.total_weight), 1e-9)
     groupings = list(coarsenings(patterns, seeds, 1, min_size))[::-1][:max_classes]

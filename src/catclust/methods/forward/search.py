@@ -18,7 +18,7 @@ from catclust.runtime.progress import note
 
 
 def forward_search(
-    X: Any,
+    table: Any,
     *,
     n_starts: int = 500,
     initial_size: int = 2,
@@ -40,7 +40,7 @@ def forward_search(
 
     Parameters
     ----------
-    X : CategoricalTable, frame, 2-D array or list of rows
+    table : CategoricalTable, frame, 2-D array or list of rows
     n_starts, initial_size : int
         How many searches start at random, and from how many rows.
     starts : integer array of shape (n_starts, initial_size), optional
@@ -71,7 +71,7 @@ def forward_search(
     ((60,), (240, 238))
     """
     with workers(n_jobs, client):
-        rows = distinct_rows(as_table(X, weights=sample_weight, missing=missing))
+        rows = distinct_rows(as_table(table, weights=sample_weight, missing=missing))
         plan, forest = run_searches(
             rows, n_starts, initial_size, starts, level_weights, exact, generator(random_state)
         )

@@ -17,7 +17,7 @@ from catclust.methods.forward.plan import Plan, single_steps_fit, subset_sizes
 from catclust.methods.forward.replay import amounts_at, replay, search_number, step_of
 from catclust.methods.forward.space import Subsets
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.checks import generator, number, whole_number
+from catclust.runtime.checks import generator, number, row_positions, whole_number
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import workers
 
@@ -103,7 +103,7 @@ class Searches:
 
         Rows outside a sample have dissimilarities too.
         """
-        patterns = self._rows.row_patterns[self._input.positions(rows)]
+        patterns = self._rows.row_patterns[row_positions(rows, self._rows.table.n_rows)]
         distinct, positions = np.unique(patterns, return_inverse=True)
         space = self._forest.space.over(self._plan.view(self._rows.patterns.take(distinct)))
         out = self._allocate(len(patterns), sizes, np.float64)
@@ -114,7 +114,7 @@ class Searches:
 
     def membership(self, search: int, *, rows: Any = None, sizes: Any = None) -> BoolArray:
         """Whether each row is in S(m), shape (n_rows, n_steps): the paper's entry plot."""
-        positions = self._input.positions(rows)
+        positions = row_positions(rows, self._rows.table.n_rows)
         out = self._allocate(len(positions), sizes, np.bool_)
         for columns, subsets in self._replay(search, sizes):
             out[columns] = self._input.are_inside(subsets.amounts[0], positions)
@@ -163,18 +163,20 @@ class Searches:
         *,
         n_permutations: int = 100,
         n_jobs: int | None = None,
+        client: Any = None,
         random_state: Any = 0,
     ) -> pd.DataFrame:
         """Pointwise quantiles of d_min(m) without groups, with a row per size and a column per quantile.
 
         Each column of the table is permuted on its own, and searched from 8 random starts. For a large
-        table these searches go in batches, so there are fewer rows than `sizes`.
+        table these searches go in batches, so there are fewer rows than `sizes`. `n_jobs`, `client` and
+        `random_state` are as in `forward_search`.
         """
         levels = [number("Each quantile", level, 0, 1) for level in np.ravel(quantiles).tolist()]
         space, sizes = self._forest.space, self._forest.sizes
         if not single_steps_fit(space, whole_number("n_permutations", n_permutations)):
             sizes = subset_sizes(int(sizes[0]), int(sizes[-1]), batched=True)
-        with workers(n_jobs):
+        with workers(n_jobs, client):
             trajectories = permuted_trajectories(space, sizes, n_permutations, generator(random_state))
         return pd.DataFrame(
             np.quantile(trajectories, levels, axis=0).T,

@@ -66,7 +66,7 @@ class ModesClusterer(CategoricalClusterer):
         problem = _Problem(patterns, column_weights, whole_number("max_iter", self.max_iter), reweigh)
 
         def best_of_starts(count: int) -> ModesFit:
-            starts: list[_Start] = [(init, count, seed) for init, seed in zip(inits, seeds, strict=False)]
+            starts: list[_Start] = [(init, count, seeds[number]) for number, init in enumerate(inits)]
             fits = run_tasks(_run_start, problem, starts, description=f"Fitting {count} modes", portable=True)
             return min(fits, key=lambda fit: fit.cost)
 

@@ -1,4 +1,4 @@
-"""The two steps of k-modes. Tables have the layout of `latent_class.em.cell_table`."""
+"""The two steps of k-modes. Tables have the layout of `cell_sums.cell_table`."""
 
 import numpy as np
 

@@ -9,8 +9,8 @@ from catclust.data.levels import UNSEEN
 from catclust.data.patterns import Patterns
 from catclust.data.schema import Schema
 from catclust.methods.assignment import Assignment, new_numbers
+from catclust.methods.cell_sums import cell_table, sum_over_cells
 from catclust.methods.kmodes import kernels
-from catclust.methods.latent_class.em import cell_table, sum_over_cells
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import for_blocks
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from catclust.data.levels import MISSING
 from catclust.data.patterns import Patterns, merge_repeats
+from catclust.methods.cell_sums import sum_over_cells
 from catclust.methods.kmodes.iterate import completed, modes_of, run_kmodes
 from catclust.methods.kmodes.rule import ModeRule
-from catclust.methods.latent_class.em import sum_over_cells
 from catclust.runtime.arrays import FloatArray, IntArray
 
 Start = Callable[[Patterns, int, FloatArray, np.random.Generator], IntArray]

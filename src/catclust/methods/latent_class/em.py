@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from catclust.data.patterns import Patterns
+from catclust.methods.cell_sums import cell_table, sum_over_cells
 from catclust.methods.latent_class import kernels
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import lane_width
-from catclust.runtime.parallel import check_cancelled, for_blocks
+from catclust.runtime.parallel import check_cancelled
 
 _OPERATIONS_PER_CALL = 2e8  # a kernel cannot be interrupted, so it returns this often
 
@@ -41,26 +41,6 @@ class MixtureFit(NamedTuple):
 def n_parameters(n_levels: IntArray, n_classes: int) -> int:
     """Free parameters: the shares, and in each class one fewer than the levels of each column."""
     return n_classes - 1 + n_classes * int(np.maximum(n_levels - 1, 0).sum())
-
-
-def cell_table(per_cell: FloatArray) -> FloatArray:
-    """(n_classes, n_cells) in the kernels' layout, with zero for missing and unseen cells."""
-    n_classes, n_cells = per_cell.shape
-    table = np.zeros((n_cells + 2, lane_width(n_classes)))
-    table[:n_cells, :n_classes] = per_cell.T
-    return table
-
-
-def sum_over_cells(patterns: Patterns, per_cell: FloatArray) -> FloatArray:
-    """For each row and class, the sum of `per_cell` (n_classes, n_cells) over the row's levels."""
-    table, cells = cell_table(per_cell), patterns.cells
-    out = np.empty((len(patterns), len(per_cell)))
-    for_blocks(
-        lambda start, stop: kernels.sum_cells(cells[start:stop], table, out[start:stop]),
-        len(patterns),
-        patterns.n_columns * table.shape[1] / 4,
-    )
-    return out
 
 
 def class_log_likelihoods(patterns: Patterns, mixture: Mixture) -> FloatArray:

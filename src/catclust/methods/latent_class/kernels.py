@@ -1,8 +1,4 @@
-"""The passes of latent class EM.
-
-Tables have a row per cell, two spare rows for missing and unseen cells (see `Patterns.cells`), and a column
-per class, padded to whole vector lanes.
-"""
+"""The passes of latent class EM. Tables have the layout of `cell_sums.cell_table`."""
 
 import math
 
@@ -13,16 +9,6 @@ from catclust.runtime.jit import add_to_rows, kernel, sum_rows
 
 SMALLEST_PROBABILITY = 1e-100  # keeps logarithms finite when nothing is smoothed
 _NEGLIGIBLE = -36.0  # a class this far below the best, in log odds, is lost in rounding
-
-
-@kernel
-def sum_cells(cells: IntArray, table: FloatArray, out: FloatArray) -> None:
-    """``out[i] = table[cells[i]].sum(axis=0)``, without the padding."""
-    totals = np.empty(table.shape[1])
-    for i in range(cells.shape[0]):
-        sum_rows(table, cells, i, totals)
-        for k in range(out.shape[1]):
-            out[i, k] = totals[k]
 
 
 @kernel

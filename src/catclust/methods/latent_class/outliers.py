@@ -8,7 +8,7 @@ from scipy.special import log_ndtr
 from catclust.data.levels import UNSEEN
 from catclust.data.patterns import Patterns
 from catclust.methods.assignment import Assignment, Status
-from catclust.methods.latent_class.em import sum_over_cells
+from catclust.methods.cell_sums import sum_over_cells
 from catclust.methods.latent_class.outlier_kernels import blend_gains
 from catclust.methods.latent_class.rule import MixtureRule
 from catclust.methods.latent_class.surprise import surprise_in, with_slips

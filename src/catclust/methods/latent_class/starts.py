@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from catclust.data.patterns import Patterns
-from catclust.methods.latent_class.em import Mixture, MixtureFit, posterior, run_em, sum_over_cells
+from catclust.methods.cell_sums import sum_over_cells
+from catclust.methods.latent_class.em import Mixture, MixtureFit, posterior, run_em
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.checks import draw_seeds
 from catclust.runtime.parallel import run_tasks
