@@ -38,6 +38,12 @@ def test_every_method_has_a_row_on_screen_and_in_the_csv(capsys):
     assert table.loc["kmodes", ["silhouette", "ari", "nmi"]].tolist() == pytest.approx(expected, abs=1e-6)
 
 
+def test_what_was_done_to_columns_is_told(capsys):
+    ANSWERS.assign(height=[150 + row / 3 for row in range(len(ANSWERS))]).to_csv("answers.csv", index=False)
+    assert run(["compare", "answers.csv", "--method", "hierarchical"]) == 0
+    assert "height (binned)" in capsys.readouterr().err
+
+
 def test_a_note_that_methods_share_is_printed_once(capsys):
     printed = " ".join(compare(capsys, "--ignore", "group", "--method", "hierarchical,subspace").split())
     assert "hierarchical, subspace: The number of clusters" in printed

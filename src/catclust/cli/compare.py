@@ -8,7 +8,7 @@ import typer
 
 from catclust.auto.registry import METHODS, estimator_class
 from catclust.cli.options import Clusters, InputOrFolder, Jobs, Scheduler, Seed, build_estimator
-from catclust.cli.reading import Reader, reading_options
+from catclust.cli.reading import Reader, reading_options, tell_decisions
 
 Methods = Annotated[
     list[str] | None,
@@ -67,6 +67,7 @@ def compare(
         table = reader.read(file) if data_set is None else data_set.table
         if data_set is not None and data_set.is_sampled:
             note(f"Note: the methods are compared on a random sample of {table.n_rows:,} rows.")
+        tell_decisions(table)
         results = comparison_table(table, estimators, seconds, k)
         if stream is not None:
             write_csv(stream, results)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from catclust.cli.options import InputFile, Jobs, OutputFile
-from catclust.cli.reading import Reader, reading_options
+from catclust.cli.reading import Reader, reading_options, tell_decisions
 
 Form = Annotated[
     str | None,
@@ -34,15 +34,12 @@ def distances(
     from catclust.io.output import file_or_stdout
     from catclust.runtime.checks import one_of
     from catclust.runtime.parallel import workers
-    from catclust.runtime.progress import note
     from catclust.tree.phylogeny import neighbour_joining
 
     form = one_of("--to", to or _FORM_OF_SUFFIX.get(Path(output or "").suffix.lower(), "tsv"), _FORMS)
     with workers(jobs), file_or_stdout(output, inputs=[file, reader.truth or file]) as stream:
         table = reader.read(file)
-        for columns, action, reason, _ in table.reading.grouped():
-            more = f" and {len(columns) - 1:,} more" if columns[1:] else ""
-            note(f"{columns[0]}{more} ({action}): {reason}" if columns else f"Note: {reason}")
+        tell_decisions(table)
         if form == "newick":
             stream.write(f"{neighbour_joining(table).newick()}\n".encode(errors="replace"))
         else:

@@ -85,6 +85,15 @@ class Reader:
         return ReadOptions.checked(**vars(self))
 
 
+def tell_decisions(table: "CategoricalTable") -> None:
+    """Say what was done to the file and its columns, for a command that prints no summary."""
+    from catclust.runtime.progress import note
+
+    for columns, action, reason, _ in table.reading.grouped():
+        more = f" and {len(columns) - 1:,} more" if columns[1:] else ""
+        note(f"{columns[0]}{more} ({action}): {reason}" if columns else f"Note: {reason}")
+
+
 FITTED = ("ignore", "columns", "categorical", "numeric", "bins", "case", "gaps")
 """The options that a fitted model settles, and that `predict` therefore does not offer."""
 
