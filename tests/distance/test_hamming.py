@@ -66,3 +66,10 @@ def test_a_matrix_that_cannot_fit_is_refused(monkeypatch):
     monkeypatch.setenv("CATCLUST_MEMORY_GB", "0.001")
     with pytest.raises(catclust.CatclustError, match=r"1,000 rows would need 4 MB.*Use fewer rows"):
         catclust.hamming(np.zeros((1000, 1)))
+
+
+def test_distances_do_not_wait_for_default_column_names():
+    table = catclust.CategoricalTable(np.eye(3, dtype=int))
+    catclust.hamming(table, missing="category")
+    assert "columns" not in vars(table)
+    assert table.take([0]).columns == table.columns == ("x0", "x1", "x2")

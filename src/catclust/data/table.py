@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,6 @@ class CategoricalTable:
 
     codes: IntArray
     levels: Levels
-    columns: tuple[str, ...]
     ids: Sequence[Any]
     weights: FloatArray | None
     reading: Reading
@@ -95,12 +95,15 @@ class CategoricalTable:
                 raise CatclustError(f"Got {len(given):,} {what} but the table needs {expected:,}.")
         self.codes, self.levels = drop_unused_levels(codes, levels)
         self.named = columns is not None and any(isinstance(name, str) for name in columns)
-        self.columns = (
-            tuple([f"x{j}" for j in range(n_columns)]) if columns is None else distinct_names(columns)
-        )
+        self._names = None if columns is None else distinct_names(columns)
         self.ids = range(n_rows) if ids is None else ids
         self.weights = None if weights is None else checked_weights(weights, n_rows)
         self.reading = reading
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """The column names. Default ones are made on first use: for a genome that takes a while."""
+        return self._names or tuple([f"x{j}" for j in range(self.n_columns)])
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -148,7 +151,7 @@ class CategoricalTable:
         self, codes: IntArray, levels: Levels, ids: Sequence[Any], weights: Any, reading: Reading
     ) -> "CategoricalTable":
         table = table_from_codes(
-            codes, levels, columns=self.columns, ids=ids, weights=weights, reading=reading
+            codes, levels, columns=self._names, ids=ids, weights=weights, reading=reading
         )
         table.named = self.named
         return table
