@@ -135,7 +135,7 @@ def test_one_row_or_all_alike_is_one_group(text):
     [
         ("", [], "empty"),
         ("a,b\n", [], "survey.csv"),
-        ("a,b\nNA,?\n?,NA\n", [], "no values"),
+        ("a,b\nNA,?\n?,NA\n", [], "--missing"),
         ("a,b\nx,y\nz,w\nx,y\n", ["-k", "3"], "2 distinct rows"),
         ("a,b,w\nx,y,1\nz,w,-2\nx,y,1\n", ["--weights", "w"], "-2"),
         (None, ["--ignore", "agee"], "Did you mean 'age'"),
