@@ -57,7 +57,7 @@ class ModesClusterer(CategoricalClusterer):
         n_clusters = requested_clusters(self.n_clusters, patterns)
         max_clusters = whole_number("max_clusters", self.max_clusters)
         seeds = draw_seeds(generator(self.random_state), whole_number("n_init", self.n_init))
-        inits: Sequence[str | IntArray]
+        inits: Sequence[Any]  # names of starts, or one array of modes
         if isinstance(self.init, str):
             inits = starts_of(one_of("init", self.init, ("auto", *STARTS)), len(seeds))
         else:
@@ -66,7 +66,7 @@ class ModesClusterer(CategoricalClusterer):
         problem = _Problem(patterns, column_weights, whole_number("max_iter", self.max_iter), reweigh)
 
         def best_of_starts(count: int) -> ModesFit:
-            starts: list[_Start] = [(init, count, seeds[number]) for number, init in enumerate(inits)]
+            starts = [(init, count, seed) for init, seed in zip(inits, seeds, strict=False)]
             fits = run_tasks(_run_start, problem, starts, description=f"Fitting {count} modes", portable=True)
             return min(fits, key=lambda fit: fit.cost)
 
