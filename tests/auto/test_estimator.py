@@ -101,3 +101,15 @@ def test_one_row_that_outweighs_a_tall_table():
     model = AutoCluster(3).fit(rows, sample_weight=np.append(1e12, np.ones(24_999)))
     assert model.n_clusters_ == 1
     assert "Only 1 of the 3" in model.notes_[-1]
+
+
+def test_a_very_wide_table_is_read_on_a_sample_of_columns():
+    rows, truth = planted((20, 20, 10), 80_000, noise=0.5)
+    model = AutoCluster(3).fit(rows)
+    assert ari(truth, model.labels_) == 1
+    assert "50,000 of the 80,000 columns" in model.notes_[0]
+    np.testing.assert_array_equal(model.predict_proba(rows[:2]).argmax(axis=1), model.predict(rows[:2]))
+
+
+def test_one_row_is_no_group():
+    assert AutoCluster().fit(np.random.default_rng(0).integers(20, size=(3, 400))).n_clusters_ == 1

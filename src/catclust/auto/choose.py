@@ -9,6 +9,7 @@ import pandas as pd
 
 from catclust.auto.association import is_association_left
 from catclust.auto.candidates import Source, Sources, default_sources
+from catclust.auto.rule import ColumnsRule
 from catclust.auto.sample import Sample, classes_of, draw_sample, model_of
 from catclust.auto.trials import Partition, Trial, one_group, trials
 from catclust.data.patterns import Patterns
@@ -75,12 +76,15 @@ def _search(
         has_spare = len(choice.partition.sizes) > n_clusters
         labels = choice.partition.group_labels if has_spare else choice.partition.labels
     with stage("Scoring every row"):
+        compared = patterns.take_columns(sample.columns) if sample.is_wide else patterns
         fit = trimmed_fit(
-            patterns,
-            _extended(patterns, sample, labels),
+            compared,
+            _extended(compared, sample, labels),
             keep_groups=n_clusters is not None,
             max_iter=_EM_STEPS if choice.is_model else 0,
         )
+    if sample.is_wide:
+        fit = fit._replace(rule=ColumnsRule(**vars(fit.rule), columns=sample.columns))
     return Answer(fit, evidence, _sampling_notes(patterns, sample))
 
 
@@ -196,10 +200,15 @@ def _extended(patterns: Patterns, sample: Sample, labels: IntArray) -> IntArray:
 
 def _sampling_notes(patterns: Patterns, sample: Sample) -> list[str]:
     n_varying = np.count_nonzero(patterns.n_levels > 1)
-    parts = []
+    notes = []
     if len(sample.rows) < len(patterns):
-        parts.append(f"{round(sample.patterns.total_weight):,} rows")
+        notes.append(
+            f"The groups were chosen on a random sample of {round(sample.patterns.total_weight):,} rows, "
+            "and then fitted to all rows."
+        )
     if len(sample.columns) < n_varying:
-        parts.append(f"{len(sample.columns):,} of the {n_varying:,} columns that vary")
-    chosen = f"The groups were chosen on a random sample of {' and '.join(parts)}"
-    return [f"{chosen}, and then fitted to the whole table."] if parts else []
+        notes.append(
+            f"Rows were compared on a random sample of {len(sample.columns):,} of the {n_varying:,} columns "
+            "that vary."
+        )
+    return notes

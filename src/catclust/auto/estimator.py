@@ -3,6 +3,7 @@
 from typing import Any
 
 from catclust.auto.choose import find_groups
+from catclust.auto.rule import ColumnsRule
 from catclust.data.patterns import DistinctRows
 from catclust.methods.assignment import Assignment, Rule
 from catclust.methods.base import CategoricalClusterer, requested_clusters
@@ -89,5 +90,7 @@ class AutoCluster(CategoricalClusterer):
     def predict_proba(self, X: Any) -> FloatArray:
         """The chance that each new row is in each group if it is in any, shape (n_rows, n_clusters)."""
         patterns = self._patterns(X)
+        if isinstance(self._rule, ColumnsRule):
+            patterns = patterns.take_columns(self._rule.columns)
         with workers(self.n_jobs):
             return posterior(patterns, self._rule.mixture)[0]

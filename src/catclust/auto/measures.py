@@ -4,6 +4,7 @@
 """
 
 import numpy as np
+import pandas as pd
 from scipy.special import gammaln
 
 from catclust.data.patterns import Patterns
@@ -40,7 +41,8 @@ def _log_evidence(
     """The Dirichlet-multinomial log-probability of `counts` for each concentration in `priors`."""
     clusters, cells = np.nonzero(counts)
     # Wide tables repeat a few pairs of count and share very many times.
-    pairs, n_pairs = np.unique(counts[clusters, cells] + 1j * centre[cells], return_counts=True)
+    numbers, pairs = pd.factorize(counts[clusters, cells] + 1j * centre[cells])
+    n_pairs = np.bincount(numbers)
     totals, n_totals = np.unique(patterns.column_totals(counts), return_counts=True)
     expected = priors[:, None] * pairs.imag
     cell_terms = gammaln(pairs.real + expected) - gammaln(expected)
@@ -76,6 +78,6 @@ def real_groups(patterns: Patterns, counts: FloatArray, sizes: FloatArray) -> Bo
     is_scattered = (likeness - by_chance < _SCATTERED_ORDER * typical) & (
         sizes < _SCATTERED_SHARE * sizes.sum()
     )
-    is_real = (sizes >= smallest_group(sizes.sum())) & ~(is_scattered & (typical > by_chance) & (sizes > 1))
+    is_real = (sizes >= max(2, smallest_group(sizes.sum()))) & ~(is_scattered & (typical > by_chance))
     is_real[sizes.argmax()] = True
     return is_real

@@ -13,8 +13,8 @@ WIDE_FROM = 300
 """With this many varying columns, a table is wide."""
 
 _MOST_ROWS, _MOST_CORE_ROWS, _MOST_WIDE_ROWS = 20_000, 4000, 2000
-_MOST_CELLS = 6_000_000
-_FEWEST_COLUMNS = 2000
+_MOST_CELLS = 2_500_000
+_FEWEST_COLUMNS = 10_000
 
 
 class Sample(NamedTuple):
@@ -35,7 +35,7 @@ def draw_sample(patterns: Patterns, rng: np.random.Generator, n_clusters: int = 
     rows, weights = patterns.draw(max(_MOST_WIDE_ROWS if is_wide else _MOST_ROWS, 4 * n_clusters), rng)
     if len(columns) > (n_columns := max(_FEWEST_COLUMNS, _MOST_CELLS // len(rows))):
         columns = np.sort(rng.choice(columns, n_columns, replace=False))
-    sample = patterns.take(rows, weights).take_columns(columns)
+    sample = patterns.take_columns(columns).take(rows, weights)
     core = sample.take(*sample.draw(max(_MOST_CORE_ROWS, 4 * n_clusters), rng))
     return Sample(sample, core, rows, columns, is_wide)
 

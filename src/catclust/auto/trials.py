@@ -32,7 +32,6 @@ class Partition(NamedTuple):
     source: str
     labels: IntArray  # from 0, every number used
     is_group: BoolArray  # of each cluster; the others hold outliers
-    counts: FloatArray  # (n_clusters, n_cells)
     sizes: FloatArray
 
     @property
@@ -136,7 +135,7 @@ def _with_one_more_class(patterns: Patterns, mixture: Mixture) -> Mixture:
 def _partition(source: str, patterns: Patterns, labels: IntArray) -> Partition:
     labels = np.cumsum(np.bincount(labels) > 0)[labels] - 1
     counts, sizes = patterns.counts(labels, labels.max() + 1), np.bincount(labels, patterns.weights)
-    return Partition(source, labels, real_groups(patterns, counts, sizes), counts, sizes)
+    return Partition(source, labels, real_groups(patterns, counts, sizes), sizes)
 
 
 def _consensus(sample: Sample, partitions: list[Partition]) -> tuple[Partition, float, float, float]:
@@ -147,9 +146,7 @@ def _consensus(sample: Sample, partitions: list[Partition]) -> tuple[Partition, 
         first, second = partitions[i].labels, partitions[j].labels
         similarities[i, j] = similarities[j, i] = ari(first, second, sample_weight=patterns.weights)
     agreements = similarities.sum(axis=1) / (len(partitions) - 1) if partitions[1:] else np.ones(1)
-    groups = [(p.counts[p.is_group], p.sizes[p.is_group]) for p in partitions]
-    gains = np.array([gain(patterns, *each) for each in groups])
-    gaps = np.array([narrowest_gap(patterns, *each) for each in groups]).clip(0)
+    gains, gaps = np.array(list(run_tasks(_gain_and_gap, patterns, partitions))).T
     n_clusters = np.array([len(partition.sizes) for partition in partitions])
     is_full = n_clusters == n_clusters.max()  # EM may have emptied a cluster
     # A lone view, such as a knot of near-duplicates against all other rows, is outvoted whatever it gains.
@@ -158,6 +155,12 @@ def _consensus(sample: Sample, partitions: list[Partition]) -> tuple[Partition, 
     # Slight differences are chance, so the first candidate, the best on its own, wins them.
     chosen = int((merits >= (1 - _SLIGHT) * merits.max()).argmax())
     return partitions[chosen], float(agreements[chosen]), float(gains[chosen]), float(gaps[chosen])
+
+
+def _gain_and_gap(patterns: Patterns, partition: Partition) -> tuple[float, float]:
+    counts = patterns.counts(partition.labels, len(partition.sizes))[partition.is_group]
+    sizes = partition.sizes[partition.is_group]
+    return gain(patterns, counts, sizes), max(narrowest_gap(patterns, counts, sizes), 0.0)
 
 
 def _aic3(patterns: Patterns, fit: MixtureFit) -> float:

@@ -13,6 +13,7 @@ from catclust.methods.cell_sums import sum_over_cells
 from catclust.runtime.arrays import FloatArray, IntArray
 
 _MOST_ROWS = 500  # of each group
+_MOST_COLUMNS = 50_000
 _MOST_GROUPS = 100
 _GAP_FROM = 3.6  # the halves of a normal cloud lie 2.65 apart, and slices of an even spread 3.46
 
@@ -24,6 +25,9 @@ def separation(table: CategoricalTable, labels: IntArray, n_groups: int) -> floa
     have any weight.
     """
     rows = input_rows(table)
+    if rows.n_columns > _MOST_COLUMNS:
+        varying = np.flatnonzero(rows.n_levels > 1)
+        rows = rows.take_columns(varying[:: len(varying) // _MOST_COLUMNS + 1])
     members = [positions for positions in rows_by_group(labels, n_groups) if rows.weights[positions].any()]
     if not 1 < len(members) <= _MOST_GROUPS:
         return None

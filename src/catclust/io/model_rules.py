@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from catclust.auto.rule import ColumnsRule
 from catclust.io.archive import Archive
 from catclust.methods.assignment import Rule
 from catclust.methods.kmodes.rule import ModeRule
@@ -28,13 +29,12 @@ class Field(NamedTuple):
 _NUMBER, _FLOATS, _FLOAT_TABLE = Field("f", 0), Field("f", 1), Field("f", 2)
 _INTEGERS, _INTEGER_TABLE = Field("i", 1), Field("i", 2)
 _MIXTURE = {"shares": _FLOATS, "probabilities": _FLOAT_TABLE}
+_WITH_OUTLIERS = {**_MIXTURE, "expected": _FLOAT_TABLE, "spreads": _FLOATS, "threshold": _NUMBER}
 
 RULES: dict[str, tuple[Any, dict[str, Field]]] = {
     "mixture": (MixtureRule, _MIXTURE),
-    "mixture-with-outliers": (
-        OutlierRule,
-        {**_MIXTURE, "expected": _FLOAT_TABLE, "spreads": _FLOATS, "threshold": _NUMBER},
-    ),
+    "mixture-with-outliers": (OutlierRule, _WITH_OUTLIERS),
+    "mixture-on-columns": (ColumnsRule, {**_WITH_OUTLIERS, "columns": _INTEGERS}),
     "modes": (
         ModeRule,
         {

@@ -63,12 +63,12 @@ class OutlierRule(MixtureRule):
 
     def renumbered(self, order: IntArray) -> "OutlierRule":
         """With cluster ``order[c]`` called c."""
-        return OutlierRule(
-            self.shares[order],
-            self.probabilities[order],
-            self.expected[order],
-            self.spreads[order],
-            self.threshold,
+        return replace(
+            self,
+            shares=self.shares[order],
+            probabilities=self.probabilities[order],
+            expected=self.expected[order],
+            spreads=self.spreads[order],
         )
 
     def check(self, n_levels: IntArray) -> None:
