@@ -12,6 +12,7 @@ import catclust
 from benchmarks import peers
 from benchmarks.common import SUITE, Result, labelled_table, tall_table, timed
 from benchmarks.speed._beside import peak_bytes, timing
+from benchmarks.speed.latent_class import TALL_STEPS
 from catclust.explain.scores import ari
 
 _WHOLE_PROCESS = """
@@ -37,12 +38,13 @@ def run() -> Iterator[Result]:
 def _million_rows() -> Result:
     rows, truth = tall_table(1_000_000)
     ours = timing(lambda n_jobs: catclust.AutoCluster(n_jobs=n_jobs).fit(rows), repeats=1)
-    peer_seconds, peer = timed(lambda: peers.stepmix(rows, 8), repeats=1)
+    peer_seconds, peer = timed(lambda: peers.stepmix(rows, 8, max_iter=TALL_STEPS), repeats=1)
     root = Path(__file__).resolve().parents[2]
     gigabytes = int(subprocess.check_output([sys.executable, "-c", _WHOLE_PROCESS], cwd=root)) * 1024 / 1e9
     quality = (
         f"{gigabytes:.2f} GB for the process; k = {ours.result.n_clusters_}; "
-        f"ARI {ari(truth, ours.result.nearest_):.3f} against {ari(truth, peer.labels):.3f}"
+        f"ARI {ari(truth, ours.result.nearest_):.3f} against {ari(truth, peer.labels):.3f}; "
+        f"StepMix cut at {TALL_STEPS} steps"
     )
     work = "`AutoCluster`, k unknown, synthetic 1,000,000 x 30 in 1.5 GB, against one StepMix start"
     return ours.beside(peer_seconds, work, 1, quality, gigabytes < 1.5 and ours.result.n_clusters_ == 8)

@@ -28,9 +28,9 @@ class AutoCluster(CategoricalClusterer):
         The most that "auto" tries. It stops sooner when more bring nothing.
     missing : {"ignore", "category"}
         Leave missing cells out, or treat them as one more level.
-    random_state : int, NumPy generator or None
     n_jobs : int, optional
         Threads; all cores by default.
+    random_state : int, NumPy generator or None
 
     Attributes
     ----------
@@ -63,14 +63,14 @@ class AutoCluster(CategoricalClusterer):
         *,
         max_clusters: int = 30,
         missing: str = "ignore",
-        random_state: Any = 0,
         n_jobs: int | None = None,
+        random_state: Any = 0,
     ) -> None:
         self.n_clusters = n_clusters
         self.max_clusters = max_clusters
         self.missing = missing
-        self.random_state = random_state
         self.n_jobs = n_jobs
+        self.random_state = random_state
 
     def _fit(self, rows: DistinctRows) -> tuple[Assignment, Rule]:
         answer = find_groups(

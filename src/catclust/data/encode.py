@@ -13,6 +13,7 @@ from catclust.data import kernels
 from catclust.data.levels import MISSING, Levels, code_type, label_order
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.errors import CatclustError
+from catclust.runtime.parallel import for_blocks
 
 Column = tuple[IntArray, list[Any]]
 """One column's codes, and the label of each code."""
@@ -154,9 +155,14 @@ def _encode_array(array: Array) -> tuple[IntArray, Levels]:
     n_rows, n_columns = array.shape
     if array.dtype.kind in "iuf" and array.dtype.isnative and array.dtype not in (np.float16, np.longdouble):
         codes = np.empty(array.shape, np.int8)
-        largest = int(kernels.small_whole_numbers(array, codes))
-        if largest >= MISSING:
-            return codes, Levels.shared(range(largest + 1), n_columns)
+        largest = np.full(n_rows, MISSING)
+
+        def convert(start: int, stop: int) -> None:
+            largest[start:stop] = kernels.small_whole_numbers(array[start:stop], codes[start:stop])
+
+        for_blocks(convert, n_rows, 4 * n_columns)
+        if largest.min(initial=0) >= MISSING:
+            return codes, Levels.shared(range(largest.max(initial=MISSING) + 1), n_columns)
     if not array.dtype.isnative:
         array = array.astype(array.dtype.newbyteorder("="))
     if n_columns > n_rows:  # one pass over a shared alphabet beats many short columns

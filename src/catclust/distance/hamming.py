@@ -35,8 +35,8 @@ def hamming(table: Any, *, missing: str = "ignore", n_jobs: int | None = None) -
     >>> hamming([["a", "x"], ["a", "y"], ["b", None]]).tolist()
     [0.5, 1.0, 1.0]
     """
-    table = as_table(table, missing=missing)
     with workers(n_jobs):
+        table = as_table(table, missing=missing)
         return pack(table.codes, table.levels.counts).condensed()
 
 

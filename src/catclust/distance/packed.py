@@ -98,7 +98,7 @@ def condensed_together(subspaces: Sequence[Packed], dtype: Any) -> FloatArray:
             for subspace, distances in zip(subspaces, out, strict=True):
                 kernels.fill_condensed(*subspace._arrays, start, stop, distances)
 
-    for_blocks(fill, n, table._cost(n))
+    for_blocks(fill, n, 4 * table._cost(n))  # small blocks, since the first rows have the most pairs
     return out
 
 

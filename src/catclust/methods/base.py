@@ -73,11 +73,11 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
         if is_dask_frame(X):
             fit_frame(self, X, sample_weight, client)
             return self
-        given = as_table(X)
-        table = as_table(given, weights=sample_weight, missing=self.missing)
         self.notes_: list[str] = []
         self.evidence_: Any = None
         with workers(self.n_jobs, client):
+            given = as_table(X)
+            table = as_table(given, weights=sample_weight, missing=self.missing)
             rows = distinct_rows(table)
             assignment, rule = self._fit(rows)
             order = largest_first(assignment.labels, rows.patterns.weights, rule.n_clusters)
@@ -117,7 +117,8 @@ class CategoricalClusterer(ClusterMixin, BaseEstimator):
     def _patterns(self, X: Any) -> Patterns:
         """New rows in the fitted codes, in their own order."""
         check_is_fitted(self)
-        table = as_table(X)
+        with workers(self.n_jobs):
+            table = as_table(X)
         codes = self._schema.encode(table, type(self).__name__)
         return Patterns(codes, input_rows(table).weights, self._schema.levels.counts)
 
