@@ -1,5 +1,6 @@
 """Running a command: the one path that errors, warnings and Ctrl-C take."""
 
+import gc
 import os
 import signal
 import socket
@@ -27,7 +28,10 @@ def main() -> int:
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     _watch_for_interrupt()
+    # Importing makes many objects and no garbage. Searching them, also at exit, is a fifth of a short run.
+    gc.set_threshold(200_000)
     status = run(sys.argv[1:])
+    gc.freeze()
     if status == INTERRUPTED:
         _leave_at_once()
     if status == BAD_INPUT:  # what a closed pipe or a full disk refused would fail again at exit
