@@ -7,10 +7,11 @@ children, so one loop over the rows, up or down, does the work of a recursion.
 import numpy as np
 
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, prefetch
 
 SINGLE, AVERAGE, COMPLETE, WARD = range(4)
 _BLOCK = 128
+_AHEAD = 64
 
 
 @kernel
@@ -87,6 +88,16 @@ def count_below(ascending: IntArray, n: int, value: int) -> int:
 
 
 @kernel
+def copy_column(distances: FloatArray, rows: IntArray, slots: IntArray, column: int, out: FloatArray) -> None:
+    """Each read misses the cache, so the loop does nothing else and asks ahead: the misses then overlap."""
+    for position in range(len(slots)):
+        ahead = np.uint64(slots[np.uint64(min(position + _AHEAD, len(slots) - 1))])
+        prefetch(distances, rows[ahead] + column)
+        k = np.uint64(slots[position])
+        out[k] = distances[np.uint64(rows[k] + column)]
+
+
+@kernel
 def merge_closest(
     distances: FloatArray,
     keys: IntArray,
@@ -122,14 +133,9 @@ def merge_closest(
             bounds[a] = key
         between, weight_a, weight_b = distances[rows[a] + b], weights[a], weights[b]
 
-        # Columns are copied out in loops that do nothing else, so that many cache misses overlap.
         n_before_a, n_before_b = count_below(active, n - step, a), count_below(active, n - step, b)
-        for position in range(n_before_a):
-            k = np.uint64(active[position])
-            to_a[k] = distances[np.uint64(rows[k] + a)]
-        for position in range(n_before_b):
-            k = np.uint64(active[position])
-            to_b[k] = distances[np.uint64(rows[k] + b)]
+        copy_column(distances, rows, active[:n_before_b], b, to_b)
+        copy_column(distances, rows, active[:n_before_a], a, to_a)  # last, as it is written back
         # Hidden slots are updated too: it is quicker than skipping them.
         row_a, row_b = distances[rows[a] + a + 1 : rows[a] + n], distances[rows[b] + b + 1 : rows[b] + n]
         unite(method, to_a[:a], to_b, weights, between, weight_a, weight_b)
