@@ -17,19 +17,25 @@ from catclust.data.table import as_table
 from catclust.explain.scores import ari
 from catclust.methods.ensemble.columns import subspace_tree
 from catclust.methods.ensemble.rows import ensemble_tree
-from catclust.methods.forward.bunches import find_seeds, seed_labels
+from catclust.methods.forward.bunches import seed_labels, seeds_of
+from catclust.methods.forward.forest import grow
+from catclust.methods.forward.plan import plan_search, subset_sizes, whole_size
+from catclust.methods.forward.starts import random_starts
 from catclust.tree.cut import cut_large
 
 
 def forward_bunches(sample: Sample, max_clusters: int) -> Cutter:
     core = sample.core
-    seeds = find_seeds(core, np.random.default_rng(0), max_seeds=max_clusters)
+    plan = plan_search(core, np.ones(core.n_cells), np.random.default_rng(0))
+    starts = random_starts(plan.space.patterns.weights, 100, 2, np.random.default_rng(0))
+    forest = grow(plan.space, starts, subset_sizes(2, whole_size(plan.space), batched=True))
+    seeds = [plan.rows[seed.rows] for seed in seeds_of(forest, max_clusters)]
     return lambda k, rng: classes_of(core, model_of(core, seed_labels(seeds[:k], len(core))))
 
 
 def ensembles(sample: Sample, max_clusters: int) -> Cutter:
-    grow = subspace_tree if sample.is_wide else ensemble_tree
-    tree = grow(sample.core, np.random.default_rng(0), n_members=50, n_clusters=max_clusters).tree
+    build = subspace_tree if sample.is_wide else ensemble_tree
+    tree = build(sample.core, np.random.default_rng(0), n_members=50, n_clusters=max_clusters).tree
     return lambda k, rng: cut_large(tree, sample.core, k)
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from catclust import CatclustError, forward_search
 from catclust.methods.forward import forest, plan
-from catclust.methods.forward.bunches import find_seeds, seed_labels
+from catclust.methods.forward.bunches import seed_labels, seeds_of
 from catclust.runtime.errors import TooLargeError
 from catclust.simulate import generate
 from tests.naive import forward as naive
@@ -152,8 +152,9 @@ def test_samples_of_rows_and_columns_are_declared_and_keep_given_starts(monkeypa
 
 
 def test_seeds_lie_in_different_groups():
-    patterns = patterns_of(np.repeat(np.eye(3, dtype=int), 10, axis=1).repeat(50, axis=0) ^ _flips())
-    seeds = find_seeds(patterns, np.random.default_rng(0), max_size=40, max_seeds=3)
+    table = np.repeat(np.eye(3, dtype=int), 10, axis=1).repeat(50, axis=0) ^ _flips()
+    patterns = patterns_of(table)
+    seeds = [seed.rows for seed in seeds_of(forward_search(table)._forest, 3)]
     groups = patterns.codes.reshape(-1, 3, 10).sum(axis=-1).argmax(axis=1)
     assert sorted(np.unique(groups[seed]).item() for seed in seeds) == [0, 1, 2]
     assert max(map(len, seeds)) <= 40

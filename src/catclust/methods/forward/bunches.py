@@ -4,14 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catclust.data.patterns import Patterns
-from catclust.methods.forward.forest import Forest, grow
-from catclust.methods.forward.plan import plan_search, subset_sizes, whole_size
-from catclust.methods.forward.starts import random_starts
+from catclust.methods.forward.forest import Forest
 from catclust.runtime.arrays import FloatArray, IntArray
 
 _SETTLED = 4  # smaller subsets still show their start more than the data
-_QUICK_GROWTH = 1.3
 
 
 class Bunches(NamedTuple):
@@ -88,28 +84,6 @@ def seeds_of(forest: Forest, max_seeds: int, max_overlap: float = 0.5) -> list[S
             if len(seeds) == max_seeds:
                 break
     return seeds
-
-
-def find_seeds(
-    patterns: Patterns,
-    rng: np.random.Generator,
-    *,
-    n_starts: int = 100,
-    max_size: int | None = None,
-    max_seeds: int = 20,
-    max_rows: int = 5_000,
-) -> list[IntArray]:
-    """Quick searches for other methods to start from: the rows of `seeds_of`, as positions in `patterns`.
-
-    Subsets grow in batches up to `max_size` rows of a sample of `max_rows`. There is at least one seed.
-    """
-    plan = plan_search(patterns, np.ones(patterns.n_cells), rng, max_rows=max_rows)
-    last = min(whole_size(plan.space), max_size or whole_size(plan.space))
-    if last <= 2:
-        return [np.arange(len(patterns))]
-    starts = random_starts(plan.space.patterns.weights, n_starts, 2, rng)
-    forest = grow(plan.space, starts, subset_sizes(2, last, batched=True, growth=_QUICK_GROWTH))
-    return [plan.rows[seed.rows] for seed in seeds_of(forest, max_seeds)]
 
 
 def seed_labels(seeds: list[IntArray], n_patterns: int) -> IntArray:

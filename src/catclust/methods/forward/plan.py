@@ -40,14 +40,13 @@ def plan_search(
     rng: np.random.Generator,
     *,
     exact: bool = False,
-    max_rows: int = MAX_ROWS,
     required: IntArray | None = None,
 ) -> Plan:
     """Sample rows and columns if there are too many, unless `exact`. The `required` patterns stay in."""
     notes = []
     patterns, rows, columns = counted(patterns), np.arange(len(patterns)), np.arange(patterns.n_columns)
     n_columns = int(np.count_nonzero(patterns.n_levels))
-    max_rows = min(max_rows, max(_MIN_ROWS, _MAX_ENTRIES // patterns.n_columns))
+    max_rows = min(MAX_ROWS, max(_MIN_ROWS, _MAX_ENTRIES // patterns.n_columns))
     if not exact and len(patterns) > max_rows:
         total = patterns.total_weight
         rows, weights = _sample_rows(patterns, max_rows, required, rng)
@@ -101,11 +100,11 @@ def single_steps_fit(space: Space, n_repeats: int = 1) -> bool:
     return n_steps <= _MAX_STEPS and n_repeats * n_steps * space.patterns.codes.size <= _MAX_WORK
 
 
-def subset_sizes(first: int, last: int, *, batched: bool, growth: float = _GROWTH) -> IntArray:
+def subset_sizes(first: int, last: int, *, batched: bool) -> IntArray:
     """The sizes that a search passes. Batches grow with the subset, and shrink again as rows run out."""
     if not batched:
         return np.arange(first, last + 1)
     sizes = [first]
     while (size := sizes[-1]) < last:
-        sizes.append(size + max(1, int(min(size, 2 * (last - size)) * (growth - 1))))
+        sizes.append(size + max(1, int(min(size, 2 * (last - size)) * (_GROWTH - 1))))
     return np.array(sizes)
