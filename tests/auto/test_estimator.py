@@ -113,3 +113,11 @@ def test_a_very_wide_table_is_read_on_a_sample_of_columns():
 
 def test_one_row_is_no_group():
     assert AutoCluster().fit(np.random.default_rng(0).integers(20, size=(3, 400))).n_clusters_ == 1
+
+
+def test_with_k_given_a_lone_distant_genome_is_a_group():
+    table = catclust.read(
+        shared_data("genomic/filoviridae_aligned.fasta.gz"),
+        truth=shared_data("genomic/filoviridae_labels.csv"),
+    )
+    assert classification_rate(table.truth, AutoCluster(7).fit(table).nearest_) == 1

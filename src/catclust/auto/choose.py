@@ -11,7 +11,7 @@ from catclust.auto.association import is_association_left
 from catclust.auto.candidates import Source, Sources, default_sources
 from catclust.auto.rule import ColumnsRule
 from catclust.auto.sample import Sample, classes_of, draw_sample, model_of
-from catclust.auto.trials import Partition, Trial, one_group, trials
+from catclust.auto.trials import Partition, Trial, one_group, trials, wide_partition
 from catclust.data.patterns import Patterns
 from catclust.methods.latent_class.em import n_parameters, posterior
 from catclust.methods.latent_class.trimming import TrimmedFit, trimmed_fit
@@ -138,8 +138,8 @@ def _choose_partition(
     n_clusters = min(n_clusters, len(sample.core))
     if n_clusters == 1:
         return _Choice(one_group(sample).consensus, False)
-    if sample.is_wide:  # among genomes, one that is far from all others is a group
-        return _Choice(next(trials(sample, sources, [n_clusters], rng)).consensus, False)
+    if sample.is_wide:
+        return _Choice(wide_partition(sample, sources, n_clusters, rng), False)
     counts = range(max(2, n_clusters - 1), min(n_clusters + _SPARE_CLUSTERS, len(sample.core)) + 1)
     # The smaller count is tried only for the class that its worst-fitting rows may start.
     coming = islice(trials(sample, sources, counts, rng), counts.index(n_clusters), None)

@@ -91,6 +91,18 @@ def trials(
         yield Trial(*consensus, likeliest, _aic3(sample.patterns, fit))
 
 
+def wide_partition(
+    sample: Sample, sources: Mapping[str, Source], n_clusters: int, rng: np.random.Generator
+) -> Partition:
+    """The consensus of a wide table for a given number of clusters.
+
+    Every cluster counts as a group: among genomes, one that is far from all others is a species.
+    """
+    cuts = {name: source(sample, n_clusters)(n_clusters, rng) for name, source in sources.items()}
+    partitions = [_partition(name, sample.patterns, labels) for name, labels in cuts.items()]
+    return _consensus(sample, [p._replace(is_group=np.ones_like(p.is_group)) for p in partitions])[0]
+
+
 def one_group(sample: Sample) -> Trial:
     """The trial in which all rows are together."""
     patterns = sample.patterns
