@@ -75,7 +75,9 @@ def _scipy_consensus(members: Iterable[np.ndarray], n: int, n_clusters: int) -> 
 
 
 def _two_threads(method: type, rows: catclust.CategoricalTable) -> Result:
-    (one, labels), (two, same) = (timed(partial(_fit, method, rows, 5, n_jobs)) for n_jobs in (1, 2))
+    # In turns, so that a slow spell of the machine falls on both.
+    runs = [[timed(partial(_fit, method, rows, 5, n_jobs), 1) for n_jobs in (1, 2)] for _ in range(9)]
+    (one, labels), (two, same) = (min(each, key=lambda run: run[0]) for each in zip(*runs, strict=True))
     is_equal = np.array_equal(labels, same)
     return Result(
         f"`{method.__name__}`, {len(rows):,} x {rows.shape[1]:,} already encoded, two threads against one",

@@ -31,10 +31,17 @@ def pack_rows(
     """Fill rows `start` to `stop` of `planes` and `observed`, whose first axis here runs over rows."""
     n = len(columns)
     stored, flags = np.empty(n, np.int32), np.zeros(n_words * 64, np.uint8)
+    is_in_order = True
+    for k in range(n):
+        is_in_order &= columns[k] == k
     for i in range(start, stop):
         row = codes[i]
-        for k in range(n):
-            stored[k] = row[np.uint64(columns[k])]
+        if is_in_order:  # a plain copy vectorises
+            for k in range(n):
+                stored[k] = row[k]
+        else:
+            for k in range(n):
+                stored[k] = row[np.uint64(columns[k])]
         if observed.shape[1]:
             for k in range(n):
                 flags[k] = stored[k] != -1
