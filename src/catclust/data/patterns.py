@@ -154,7 +154,9 @@ def merge_repeats(
     codes: IntArray, n_levels: IntArray, weights: FloatArray | None = None
 ) -> tuple[Patterns, IntArray]:
     """The distinct rows of `codes` in canonical order, and the position of each row among them."""
-    positions = _ranks_by_bytes(codes) if codes.shape[1] > 256 else _ranks_by_digits(codes, n_levels)
+    positions = _ranks_by_digits(codes, n_levels[:256])
+    if codes.shape[1] > 256 and positions.max() + 1 < len(codes):  # long rows mostly differ early
+        positions = _ranks_by_bytes(codes)
     examples = np.empty(positions.max() + 1, np.int64)
     examples[positions] = np.arange(len(positions))
     totals: FloatArray
@@ -180,7 +182,7 @@ def _ranks_by_digits(codes: IntArray, n_levels: IntArray) -> IntArray:
 
 
 def _ranks_by_bytes(codes: IntArray) -> IntArray:
-    """Sort whole rows as byte strings; long rows mostly differ early."""
+    """Sort whole rows as byte strings."""
     unsigned = np.dtype(f">u{codes.itemsize}")
     rows = [(row + 2).astype(unsigned).tobytes() for row in codes]
     rank = {row: position for position, row in enumerate(sorted(set(rows)))}
