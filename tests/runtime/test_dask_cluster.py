@@ -26,8 +26,6 @@ from tests.dask_cluster import real_cluster, wait_until
 from tests.methods.estimators import quick
 from tests.support import planted
 
-pytestmark = pytest.mark.xdist_group("dask")
-
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
