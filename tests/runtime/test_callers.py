@@ -13,7 +13,8 @@ import joblib
 import numpy as np
 import pytest
 from numba.np.ufunc import parallel as numba_threads
-from threadpoolctl import threadpool_info
+from sklearn.cluster import KMeans
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from catclust.auto.registry import METHODS
 from tests.methods.estimators import quick
@@ -37,6 +38,14 @@ def process_state():
         list(warnings.filters),
         signal.getsignal(signal.SIGINT),
     )
+
+
+def test_a_foreign_base_estimator_leaves_the_process_as_it_was():
+    model = quick("evidence", n_clusters=3, estimator=KMeans(n_init=1), n_members=60, n_jobs=2).fit(ROWS)
+    with threadpool_limits(2):
+        before = process_state()
+        model.fit(ROWS)
+        assert process_state() == before
 
 
 def test_fits_from_several_threads_agree_and_leave_the_process_as_it_was():

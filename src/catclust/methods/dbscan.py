@@ -1,6 +1,7 @@
 """DBSCAN under the Hamming distance."""
 
 import math
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,10 @@ from catclust.runtime.checks import is_auto, number, whole_number
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import run_tasks
+
+# scikit-learn and pandas change the process's warning filters for a moment. Two threads at once would leave
+# them changed.
+_WARNING_FILTERS = threading.Lock()
 
 # "auto" tries the radii that make these shares of rows core rows.
 _CORE_SHARES = (0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95)
@@ -118,11 +123,14 @@ class HammingDBSCAN(CategoricalClusterer):
         found = [pair for pair in found if pair[1].max() < _MOST_CLUSTERS] or found[:1]
         if len(found) == 1:
             return found[0]
-        lines = pd.DataFrame([setting for setting, _ in found])
-        lines.insert(0, "score", [-partition_criteria(patterns, labels).bic for _, labels in found])
-        lines.insert(0, "n_clusters", [labels.max() + 1 for _, labels in found])
-        ranked = lines.sort_values("score", ascending=False, kind="stable")
-        self.evidence_ = ranked.drop_duplicates("n_clusters").sort_values("n_clusters", ignore_index=True)
+        scores = [-partition_criteria(patterns, labels).bic for _, labels in found]
+        with _WARNING_FILTERS:
+            lines = pd.DataFrame([setting for setting, _ in found])
+            lines.insert(0, "score", scores)
+            lines.insert(0, "n_clusters", [labels.max() + 1 for _, labels in found])
+            ranked = lines.sort_values("score", ascending=False, kind="stable")
+            best = ranked.drop_duplicates("n_clusters")
+            self.evidence_ = best.sort_values("n_clusters", ignore_index=True)
         return found[ranked.index[0]]
 
 
@@ -154,7 +162,8 @@ def _core_clusters(shared: tuple[Any, FloatArray], setting: _Setting) -> IntArra
     within.data = (graph.data <= 1 + setting.radius + ROUNDING).astype(np.float64)
     within.eliminate_zeros()
     model = DBSCAN(eps=1, min_samples=setting.min_samples, metric="precomputed")
-    model.fit(within, sample_weight=weights)
+    with _WARNING_FILTERS:
+        model.fit(within, sample_weight=weights)
     labels = np.full(len(weights), -1)
     labels[model.core_sample_indices_] = model.labels_[model.core_sample_indices_]
     return labels

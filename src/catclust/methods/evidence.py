@@ -1,5 +1,7 @@
 """Evidence accumulation (Fred and Jain 2005): EN-KM and EN-MBC in Amiri et al. (2015)."""
 
+import threading
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +20,10 @@ from catclust.runtime.checks import draw_seeds
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import run_tasks
+
+# Other libraries' estimators, such as KMeans, change the process's thread limits while they run. Two at once
+# would leave them changed. They have threads of their own, so taking turns costs little.
+_FOREIGN_FIT = threading.RLock()
 
 
 class EvidenceAccumulation(EnsembleClusterer):
@@ -136,4 +142,5 @@ def _member(shared: _Shared, seed: int) -> IntArray:
     size = min(int(rng.integers(2, shared.largest_size + 1)), len(shared.weights))
     member = clone_with(shared.estimator, n_clusters=size, random_state=int(rng.integers(2**31)))
     weights = {"sample_weight": shared.weights} if has_fit_parameter(member, "sample_weight") else {}
-    return np.asarray(member.fit_predict(shared.data, **weights))
+    with nullcontext() if isinstance(member, CategoricalClusterer) else _FOREIGN_FIT:
+        return np.asarray(member.fit_predict(shared.data, **weights))
