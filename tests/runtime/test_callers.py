@@ -16,6 +16,7 @@ from numba.np.ufunc import parallel as numba_threads
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from catclust import EvidenceAccumulation
 from catclust.auto.registry import METHODS
 from tests.methods.estimators import quick
 from tests.support import planted
@@ -41,7 +42,7 @@ def process_state():
 
 
 def test_a_foreign_base_estimator_leaves_the_process_as_it_was():
-    model = quick("evidence", n_clusters=3, estimator=KMeans(n_init=1), n_members=60, n_jobs=2).fit(ROWS)
+    model = EvidenceAccumulation(3, estimator=KMeans(n_init=1), n_members=60, n_jobs=2).fit(ROWS)
     with threadpool_limits(2):
         before = process_state()
         model.fit(ROWS)
