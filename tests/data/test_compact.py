@@ -9,10 +9,11 @@ import pytest
 import catclust
 from benchmarks.speed._genomes import write_alignment, write_plink
 from catclust.cli.running import run
-from catclust.data import compact, compact_kernels, patterns
+from catclust.data import compact, compact_kernels, sorting
 from catclust.data.compact import CompactCodes
 from catclust.data.levels import Levels
-from catclust.data.patterns import Patterns, canonical_ranks
+from catclust.data.patterns import Patterns
+from catclust.data.sorting import canonical_ranks
 from catclust.readers import source
 from catclust.readers.sequences.similar import SimilarSequences, site_codes
 
@@ -60,7 +61,7 @@ def test_recoding_shares_the_store(both):
 
 
 def test_long_rows_that_open_alike_are_put_in_dictionary_order(monkeypatch):
-    monkeypatch.setattr(patterns, "_CELLS_SORTED", 1)
+    monkeypatch.setattr(sorting, "_CELLS_SORTED", 1)
     rng, codes = np.random.default_rng(0), np.zeros((40, 1500), np.int8)
     codes[:, [300, 800, 1499]] = rng.integers(-1, 2, (40, 3))
     expected = np.unique(codes, axis=0, return_inverse=True)[1].ravel()

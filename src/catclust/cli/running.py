@@ -30,6 +30,8 @@ def main() -> int:
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     use_one_heap()
+    # After each product, OpenBLAS's threads would spin for a tenth of a second on the cores that ours need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
     _watch_for_interrupt()
     # Imports create many objects but no garbage. Collecting, also at exit, would take a fifth of a short run.
     gc.set_threshold(200_000)

@@ -19,8 +19,14 @@ class Crossed(NamedTuple):
     def of(cls, classes: IntArray, clusters: IntArray, weights: FloatArray) -> "Crossed":
         """From two codes per row, none of them negative, and the rows' positive weights."""
         width = int(clusters.max()) + 1
-        pairs, entries = np.unique(classes.astype(np.int64) * width + clusters, return_inverse=True)
-        return cls(pairs // width, pairs % width, np.bincount(entries, weights), weights)
+        pairs = classes.astype(np.int64) * width + clusters
+        if pairs.max() < 4 * len(pairs):  # counting is quicker than sorting
+            counts = np.bincount(pairs, weights)
+            pairs, counts = np.flatnonzero(counts), counts[counts > 0]
+        else:
+            pairs, entries = np.unique(pairs, return_inverse=True)
+            counts = np.bincount(entries, weights)
+        return cls(pairs // width, pairs % width, counts, weights)
 
     @property
     def class_sizes(self) -> FloatArray:

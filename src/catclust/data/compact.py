@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike
 
 from catclust.data import compact_kernels, kernels
 from catclust.data.levels import MISSING
-from catclust.runtime.arrays import BoolArray, IntArray
+from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.memory import require_memory
 from catclust.runtime.parallel import check_cancelled, for_blocks
 
@@ -97,17 +97,38 @@ class CompactCodes:
 
     def count_levels(self, offsets: IntArray) -> IntArray:
         """How many rows have each level of each column."""
-        by_value = np.zeros((len(self.places), 4), np.int32)
+        counted, sources = self.places, np.arange(len(self.places))
+        if len(self.places) > 4 * self.bits.shape[1]:  # columns share stored ones
+            counted, sources = np.arange(4 * self.bits.shape[1]), self.places
+        by_value = np.zeros((len(counted), 4), np.int32)
         for start in range(0, len(self), compact_kernels.MOST_ROWS):
             check_cancelled()
             rows = self.rows[start : start + compact_kernels.MOST_ROWS]
-            compact_kernels.count_values(self.bits, rows, self.places, by_value)
-        by_value[self.plain_columns] = 0
+            compact_kernels.count_values(self.bits, rows, counted, by_value)
         counts = np.zeros((1, offsets[-1]))
-        compact_kernels.add_by_meaning(by_value, self.meanings, offsets, counts[0])
+        compact_kernels.add_by_meaning(by_value, sources, self._packed_meanings(), offsets, counts[0])
         plain, ones = np.ascontiguousarray(self.plain), np.ones(len(self))
         kernels.count_levels(plain, offsets[self.plain_columns], ones, np.zeros(len(self), np.int64), counts)
         return counts[0]
+
+    def row_sums(self, offsets: IntArray, per_level: FloatArray) -> FloatArray:
+        """See the function of this name."""
+        terms = np.zeros((4 * self.bits.shape[1], 4))
+        compact_kernels.add_terms(per_level, offsets, self._packed_meanings(), self.places, terms)
+        sums = row_sums(np.ascontiguousarray(self.plain), offsets[self.plain_columns], per_level)
+        for_blocks(
+            lambda start, stop: compact_kernels.sum_values(
+                self.bits, self.rows[start:stop], terms, sums[start:stop]
+            ),
+            len(sums),
+            len(terms) / 4,
+        )
+        return sums
+
+    def _packed_meanings(self) -> IntArray:
+        meanings = self.meanings.copy()
+        meanings[self.plain_columns] = MISSING
+        return meanings
 
 
 Stored = IntArray | CompactCodes
@@ -159,9 +180,18 @@ def has_value(stored: Stored) -> BoolArray:
     return found
 
 
-def n_values(stored: Stored) -> IntArray:
-    """The number of cells of each row that have a level."""
-    return np.concatenate([np.count_nonzero(codes >= 0, axis=1) for _, codes in row_blocks(stored)])
+def row_sums(stored: Stored, offsets: IntArray, per_level: FloatArray) -> FloatArray:
+    """For each row, the sum of ``per_level[offsets[j] + code]`` over its cells that have a level."""
+    per_level = np.ascontiguousarray(per_level, np.float64)
+    if isinstance(stored, CompactCodes):
+        return stored.row_sums(offsets, per_level)
+    sums = np.empty(len(stored))
+    for_blocks(
+        lambda start, stop: kernels.sum_levels(stored[start:stop], offsets, per_level, sums[start:stop]),
+        len(sums),
+        stored.shape[1],
+    )
+    return sums
 
 
 def lowest_codes(stored: Stored) -> IntArray:

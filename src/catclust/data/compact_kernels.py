@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from catclust.runtime.arrays import IntArray
+from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.jit import kernel
 
 MOST_ROWS = 255  # that `count_values` takes, since it counts in bytes
+_BYTES_AT_ONCE = 256
 
 
 @kernel
@@ -67,12 +68,42 @@ def count_values(bits: IntArray, rows: IntArray, places: IntArray, counts: IntAr
 
 
 @kernel
-def add_by_meaning(by_value: IntArray, meanings: IntArray, offsets: IntArray, counts: IntArray) -> None:
-    """Add the counts of each column's values to those of the levels that they stand for."""
-    for j in range(len(by_value)):
+def sum_values(bits: IntArray, rows: IntArray, terms: FloatArray, sums: FloatArray) -> None:
+    """Add to ``sums[i]`` the ``terms[column, value]`` of every stored column of ``rows[i]``."""
+    for start in range(0, bits.shape[1], _BYTES_AT_ONCE):
+        own = terms[4 * start :]
+        for i in range(len(rows)):
+            held, a, b, c, d = bits[rows[i], start : start + _BYTES_AT_ONCE], 0.0, 0.0, 0.0, 0.0
+            for k in range(len(held)):
+                a += own[4 * k, held[k] & 3]
+                b += own[4 * k + 1, held[k] >> 2 & 3]
+                c += own[4 * k + 2, held[k] >> 4 & 3]
+                d += own[4 * k + 3, held[k] >> 6 & 3]
+            sums[i] += (a + b) + (c + d)
+
+
+@kernel
+def add_by_meaning(
+    by_value: IntArray, sources: IntArray, meanings: IntArray, offsets: IntArray, counts: IntArray
+) -> None:
+    """Add the counts of column j's values, ``by_value[sources[j]]``, to those of the levels they stand for."""
+    for j in range(len(sources)):
         for value in range(4):
-            if by_value[j, value] and meanings[j, value] >= 0:
-                counts[offsets[j] + meanings[j, value]] += by_value[j, value]
+            if by_value[sources[j], value] and meanings[j, value] >= 0:
+                counts[offsets[j] + meanings[j, value]] += by_value[sources[j], value]
+
+
+@kernel
+def add_terms(
+    per_level: FloatArray, offsets: IntArray, meanings: IntArray, places: IntArray, terms: FloatArray
+) -> None:
+    """Add to the `terms` of `sum_values` what each value's level has in `per_level`."""
+    for j in range(len(places)):
+        for value in range(4):
+            if (
+                0 <= meanings[j, value] < offsets[j + 1] - offsets[j]
+            ):  # else no cell has this value
+                terms[places[j], value] += per_level[offsets[j] + meanings[j, value]]
 
 
 @kernel

@@ -5,6 +5,8 @@ import numpy as np
 from catclust.runtime.arrays import Array, BoolArray, FloatArray, IntArray
 from catclust.runtime.jit import kernel
 
+FEW_LEVELS = 8
+
 
 @kernel
 def small_whole_numbers(values: Array, codes: IntArray) -> int:
@@ -80,6 +82,46 @@ def count_levels(
             for j in range(codes.shape[1]):
                 if codes[i, j] >= 0:
                     own[offsets[j] + codes[i, j]] += weights[i]
+
+
+@kernel
+def count_few_levels(
+    codes: IntArray, offsets: IntArray, weights: FloatArray, labels: IntArray, counts: FloatArray
+) -> None:
+    """The same for at most `FEW_LEVELS`. Rows of weight 1 are tallied in a byte a level, which vectorises."""
+    n_groups, n_columns = len(counts), codes.shape[1]
+    tallies, n_tallied = np.zeros((n_groups, n_columns), np.uint64), np.zeros(n_groups, np.int64)
+    for i in range(len(codes) + n_groups):  # the last turns empty the tallies
+        is_row = i < len(codes)
+        label = labels[i] if is_row else i - len(codes)
+        if label < 0:
+            continue
+        if is_row and weights[i] == 1:
+            n_tallied[label] += 1
+            for j in range(n_columns):
+                tallies[label, j] += np.uint64(codes[i, j] >= 0) << np.uint64(8 * (codes[i, j] & 7))
+        elif is_row:
+            for j in range(n_columns):
+                if codes[i, j] >= 0:
+                    counts[label, offsets[j] + codes[i, j]] += weights[i]
+        if n_tallied[label] > (254 if is_row else 0):
+            for j in range(n_columns):
+                tally, tallies[label, j] = np.int64(tallies[label, j]), 0
+                for category in range(np.uint64(offsets[j]), np.uint64(offsets[j + 1])):
+                    counts[label, category] += tally & 255
+                    tally >>= 8
+            n_tallied[label] = 0
+
+
+@kernel
+def sum_levels(codes: IntArray, offsets: IntArray, per_level: FloatArray, sums: FloatArray) -> None:
+    """Sum what each row's levels have in `per_level`."""
+    for i in range(codes.shape[0]):
+        total = 0.0
+        for j in range(codes.shape[1]):
+            if codes[i, j] >= 0:
+                total += per_level[np.uint64(offsets[j] + codes[i, j])]
+        sums[i] = total
 
 
 @kernel

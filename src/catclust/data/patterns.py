@@ -9,23 +9,22 @@ import numpy as np
 
 from catclust.data import kernels
 from catclust.data.compact import (
-    CompactCodes,
     Stored,
     as_array,
     has_value,
-    row_blocks,
     take_columns,
     take_rows,
 )
+from catclust.data.counting import count_levels
 from catclust.data.kinds import Family, Kinds
 from catclust.data.levels import Levels, offsets_of
+from catclust.data.sorting import canonical_ranks
 from catclust.data.table import CategoricalTable, drop_unused_levels
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import run_tasks
 
 _ROWS_PER_BLOCK = 30_000
-_CELLS_SORTED = 8_000_000  # at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,17 +121,7 @@ class Patterns:
 
     def counts(self, labels: IntArray, n_groups: int) -> FloatArray:
         """The weight of each category in each group, shape (n_groups, n_categories). Label -1 is left out."""
-        counts = np.zeros((n_groups, self.n_categories))
-        if isinstance(self.stored, CompactCodes) and (self.weights % 1 == 0).all():
-            for label, weight in set(zip(labels.tolist(), self.weights.tolist(), strict=True)):
-                if label >= 0:
-                    alike = self.stored.part((labels == label) & (self.weights == weight))
-                    counts[label] += weight * alike.count_levels(self.offsets)
-            return counts
-        for rows, codes in row_blocks(self.stored, _ROWS_PER_BLOCK):
-            weights, groups = self.weights[rows].copy(), labels[rows].astype(np.int64)
-            kernels.count_levels(codes, self.offsets, weights, groups, counts)
-        return counts
+        return count_levels(self.stored, self.offsets, self.weights, labels, n_groups)
 
     def column_totals(self, per_category: FloatArray) -> FloatArray:
         """Sum (n_groups, n_categories) over the levels of each column, to (n_groups, n_columns)."""
@@ -289,36 +278,3 @@ def merge_repeats(
         order = np.argsort(weights)  # a sum of floats depends on its order
         totals = np.bincount(positions[order], weights[order])
     return Patterns(take_rows(codes, examples), totals, n_levels), positions
-
-
-def canonical_ranks(codes: Stored, n_levels: IntArray) -> IntArray:
-    """The position of each row among the distinct rows in canonical order."""
-    start, n_columns = 256, codes.shape[1]  # long rows mostly differ early
-    ranks = _ranks_by_digits(codes[:, :start] if isinstance(codes, CompactCodes) else codes, n_levels[:start])
-    while start < n_columns and len(tied := np.flatnonzero(np.bincount(ranks)[ranks] > 1)):
-        stop, within = start + max(256, _CELLS_SORTED // len(tied)), np.zeros(len(ranks), np.int64)
-        within[tied] = _ranks_by_bytes(codes[tied, start:stop])
-        ranks, start = np.unique(ranks * len(tied) + within, return_inverse=True)[1], stop
-    return ranks
-
-
-def _ranks_by_digits(codes: IntArray, n_levels: IntArray) -> IntArray:
-    """Sort by as many columns at a time as fit in one integer."""
-    lowest = int(codes[:, : len(n_levels)].min(initial=0))
-    radices = np.maximum(n_levels.astype(np.int64) - lowest, 1)
-    ranks, n_ranks, start = np.zeros(len(codes), np.int64), 1, 0
-    while start < len(radices) and n_ranks < len(codes):
-        bits = np.log2(n_ranks) + np.cumsum(np.log2(radices[start:]))
-        stop = start + max(1, int(np.searchsorted(bits, 62)))
-        kernels.extend_keys(codes, lowest, radices, start, stop, ranks)
-        keys, ranks = np.unique(ranks, return_inverse=True)
-        n_ranks, start = len(keys), stop
-    return ranks
-
-
-def _ranks_by_bytes(codes: IntArray) -> IntArray:
-    """Sort whole rows as byte strings."""
-    unsigned = np.dtype(f">u{codes.itemsize}")
-    rows = [(row + 2).astype(unsigned).tobytes() for row in codes]
-    rank = {row: position for position, row in enumerate(sorted(set(rows)))}
-    return np.array([rank[row] for row in rows])

@@ -88,10 +88,7 @@ class Axes:
         first = 0
         for last in ends[np.append(np.diff(blocks) > 0, True)].tolist():
             check_cancelled()
-            points = np.zeros((len(rows), self.starts[last] - self.starts[first]), np.float32)
-            codes = np.ascontiguousarray(rows.stored[:, first:last])
-            arrays = codes, rows.offsets[first:], self.axes, self.values, self.starts[first:], centres
-            coordinate_kernels.fill_points(*arrays, points)
+            points = self._points(rows, first, last, centres)
             items = basket[(basket >= first) & (basket < last) & (np.diff(self.starts)[basket] > 0)]
             if len(items):
                 axes, is_given = self.starts[items], rows.stored[:, items] >= 0
@@ -101,6 +98,17 @@ class Axes:
                 points[:, axes - self.starts[first]] = residuals / np.sqrt(np.maximum(sizes, 1e-9))[:, None]
             yield slice(first, last), points
             first = last
+
+    def _points(self, rows: Patterns, first: int, last: int, centres: FloatArray) -> FloatArray:
+        points = np.zeros((len(rows), self.starts[last] - self.starts[first]), np.float32)
+        arrays = rows.offsets[first:], self.axes, self.values, self.starts[first:], centres
+
+        def fill(start: int, stop: int) -> None:
+            codes = np.ascontiguousarray(rows.stored[start:stop, first:last])
+            coordinate_kernels.fill_points(codes, *arrays, points[start:stop])
+
+        for_blocks(fill, len(rows), min(4 * points.shape[1], 1e5))  # each call has work of its own to do
+        return points
 
 
 # Every candidate partition is measured along the same axes, which for a wide table take long to find.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from catclust.data.levels import label_text
-from catclust.data.patterns import canonical_ranks
+from catclust.data.sorting import canonical_ranks
 from catclust.data.table import CategoricalTable, TableLike, as_table
 from catclust.distance.measure import space_of
 from catclust.distance.space import Tally, later_pairs

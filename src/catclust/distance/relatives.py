@@ -13,7 +13,8 @@ from scipy import sparse
 from scipy.special import ndtri, xlogy
 
 from catclust.data.genotypes.alleles import Alleles, genotype_columns, varied_loci
-from catclust.data.patterns import canonical_ranks, input_rows
+from catclust.data.patterns import input_rows
+from catclust.data.sorting import canonical_ranks
 from catclust.data.table import CategoricalTable
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 from catclust.runtime.parallel import run_tasks

@@ -12,7 +12,7 @@ from catclust.data.table import CategoricalTable
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import run_tasks
 
-_ROWS_PER_BLOCK = 50_000
+_ROWS_PER_BLOCK, _COUNTS_AT_ONCE = 100_000, 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +86,10 @@ def contrasts(table: CategoricalTable, labels: IntArray, n_groups: int) -> Itera
     """Each group in turn, so that memory does not grow with their number. Label -1 is in no group."""
     rows = input_rows(table)
     overall = counts_of(rows)
-    for members in rows_by_group(labels, n_groups):
-        yield Contrast(rows, members, counts_of(rows, members), overall)
+    for members, counts in zip(
+        rows_by_group(labels, n_groups), counts_by_group(rows, labels, n_groups), strict=True
+    ):
+        yield Contrast(rows, members, counts, overall)
 
 
 def rows_by_group(labels: IntArray, n_groups: int) -> list[IntArray]:
@@ -97,19 +99,29 @@ def rows_by_group(labels: IntArray, n_groups: int) -> list[IntArray]:
     return np.split(order, np.searchsorted(labels[order], np.arange(n_groups, dtype=labels.dtype)))[1:]
 
 
-def counts_of(rows: Patterns, members: IntArray | None = None) -> FloatArray:
-    """The weight of each category, in all rows or in those at the positions `members`."""
-    if members is None:
-        return rows.counts(np.zeros(len(rows), np.int64), 1)[0]
-    blocks = np.array_split(members, len(members) // _ROWS_PER_BLOCK + 1)
-    return reduce(np.add, run_tasks(lambda _, block: counts_of(rows.take(block)), None, blocks))
+def counts_of(rows: Patterns) -> FloatArray:
+    """The weight of each category."""
+    return next(counts_by_group(rows, np.zeros(len(rows), np.int8), 1))
+
+
+def counts_by_group(rows: Patterns, labels: IntArray, n_groups: int) -> Iterator[FloatArray]:
+    """The same for each group in turn. One pass counts as many groups as take little memory."""
+    blocks = [slice(start, start + _ROWS_PER_BLOCK) for start in range(0, len(rows), _ROWS_PER_BLOCK)]
+
+    def count(groups: range, block: slice) -> FloatArray:
+        own = labels[block].astype(np.int64) - groups.start
+        return rows.take(block).counts(np.where((own >= 0) & (own < len(groups)), own, -1), len(groups))
+
+    step = max(1, _COUNTS_AT_ONCE // max(rows.n_categories, 1))
+    for first in range(0, n_groups, step):
+        yield from reduce(np.add, run_tasks(count, range(first, min(first + step, n_groups)), blocks))
 
 
 def best_first(merit: FloatArray, limit: int | None = None) -> IntArray:
     """Positions by falling `merit`. Ties go to the earlier one."""
     positions = np.arange(len(merit))
     if limit is not None and limit < len(positions):
-        positions = positions[merit >= np.partition(merit, -limit)[-limit]]
+        positions = positions[merit >= np.sort(merit)[-limit]]  # `partition` is slow on many ties
     return positions[np.argsort(-merit[positions], kind="stable")[:limit]]
 
 

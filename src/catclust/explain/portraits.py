@@ -8,24 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catclust.data.compact import take_rows
-from catclust.data.kernels import fill_categories
+from catclust.data.compact import row_sums, take_rows
 from catclust.data.levels import label_text
 from catclust.data.patterns import Patterns
 from catclust.data.table import CategoricalTable
-from catclust.explain.contrasts import Contrast, Shares, best_first, counts_of, rows_by_group
+from catclust.explain.contrasts import Contrast, Shares, best_first, counts_by_group, counts_of, rows_by_group
 from catclust.explain.describers import describers
 from catclust.explain.describers.base import Describer
 from catclust.explain.describers.ordered import Ordered
 from catclust.explain.gist import high_and_low, mostly_blank
 from catclust.explain.wording import Wording
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.parallel import run_tasks
 
 _MOST_MARKS, _MOST_OF_A_QUESTION = 5, 2
 _LEAST_MERIT = 0.1
 _CANDIDATES = 60
-_CELLS_PER_BLOCK, _ROWS_PER_TASK = 300_000, 50_000
 
 
 class Mark(NamedTuple):
@@ -131,9 +128,8 @@ class Portrait:
             return None
         agreement = np.zeros(len(members))
         for describer, contrast in self.parts():
-            blocks = np.array_split(members, len(members) // _ROWS_PER_TASK + 1)
-            shared = contrast.rows, describer.nearness(contrast)
-            agreement += np.concatenate(list(run_tasks(_row_sums, shared, blocks)))
+            rows, nearness = contrast.rows, describer.nearness(contrast)
+            agreement += row_sums(take_rows(rows.stored, members), rows.offsets, nearness)
         return int(members[np.round(agreement, 9).argmax()])
 
     @cached_property
@@ -172,8 +168,9 @@ class Portraits:
 
     def of_groups(self, labels: IntArray, n_groups: int) -> Iterator[Portrait]:
         """Each group in turn, so that memory does not grow with their number. Label -1 is in no group."""
-        for members in rows_by_group(labels, n_groups):
-            yield self._portrait(members, {rows: counts_of(rows, members) for rows in self._overall})
+        by_view = [counts_by_group(rows, labels, n_groups) for rows in self._overall]
+        for members, *counts in zip(rows_by_group(labels, n_groups), *by_view, strict=True):
+            yield self._portrait(members, dict(zip(self._overall, counts, strict=True)))
 
     def of_all_rows(self) -> Portrait:
         """The whole table as one group."""
@@ -183,20 +180,3 @@ class Portraits:
         seen = {rows: Contrast(rows, members, counts[rows], self._overall[rows]) for rows in counts}
         contrasts = [seen[describer.rows] for describer in self.describers]
         return Portrait(self.wording, seen[self.rows], self.describers, contrasts)
-
-
-def _row_sums(shared: tuple[Patterns, FloatArray], positions: IntArray) -> FloatArray:
-    rows, per_category = shared
-    return np.concatenate([cells.sum(axis=1) for cells in looked_up(rows, positions, per_category, 0.0)])
-
-
-def looked_up(
-    rows: Patterns, positions: IntArray, per_category: FloatArray, missing: float
-) -> Iterator[FloatArray]:
-    """By blocks of these rows: each cell's entry in `per_category` or else `missing`."""
-    entries, size = np.append(per_category, missing), max(1, _CELLS_PER_BLOCK // rows.n_columns)
-    for start in range(0, len(positions), size):
-        codes = take_rows(rows.stored, positions[start : start + size])[:]
-        categories = np.empty(codes.shape, np.int32)
-        fill_categories(codes, rows.offsets, categories)
-        yield entries.take(categories)

@@ -1,18 +1,21 @@
 """Why a row is an outlier or borderline."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
 
 from catclust.data.assignment import Assignment, Status
+from catclust.data.compact import take_rows
+from catclust.data.kernels import fill_categories
 from catclust.data.patterns import Patterns
 from catclust.data.table import CategoricalTable, as_table
 from catclust.explain.contrasts import rows_by_group
-from catclust.explain.portraits import Portrait, Portraits, looked_up
+from catclust.explain.portraits import Portrait, Portraits
 from catclust.runtime.arrays import Array, FloatArray, IntArray
 
 _MOST_ODDITIES = 3
+_CELLS_PER_BLOCK = 300_000
 
 Numbers = Callable[[int], FloatArray]
 """Each row's number in a numeric column of the fitted table."""
@@ -104,7 +107,7 @@ def _rarest(view: Patterns, rows: IntArray, rarity: FloatArray) -> tuple[FloatAr
         np.empty((len(rows), _MOST_ODDITIES), np.int64),
     )
     start = 0
-    for block in looked_up(view, rows, rarity, np.inf):
+    for block in _looked_up(view, rows, rarity, np.inf):
         each = np.arange(len(block))
         for place in range(_MOST_ODDITIES):
             least = block.argmin(axis=1)
@@ -112,6 +115,18 @@ def _rarest(view: Patterns, rows: IntArray, rarity: FloatArray) -> tuple[FloatAr
             block[each, least] = np.inf
         start += len(block)
     return rarities, subjects
+
+
+def _looked_up(
+    rows: Patterns, positions: IntArray, per_category: FloatArray, missing: float
+) -> Iterator[FloatArray]:
+    """By blocks of these rows: each cell's entry in `per_category` or else `missing`."""
+    entries, size = np.append(per_category, missing), max(1, _CELLS_PER_BLOCK // rows.n_columns)
+    for start in range(0, len(positions), size):
+        codes = take_rows(rows.stored, positions[start : start + size])[:]
+        categories = np.empty(codes.shape, np.int32)
+        fill_categories(codes, rows.offsets, categories)
+        yield entries.take(categories)
 
 
 def _of_rows(numbers: Numbers, column: int, rows: IntArray) -> FloatArray:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from catclust.data.compact import row_blocks
+from catclust.data.compact import row_sums
 from catclust.data.genotypes.alleles import genotype_columns
-from catclust.data.levels import MISSING, label_text
+from catclust.data.levels import label_text
 from catclust.data.table import CategoricalTable
 from catclust.distance.relatives import MOST_ROWS, Relatives, close_relatives
 from catclust.distance.spanning import Links
@@ -66,22 +66,12 @@ def call_rates(table: CategoricalTable) -> FloatArray | None:
     is_of_sites = options.get("alleles") or options.get("kind", "table") != "table"
     if not is_of_sites and not len(loci := genotype_columns(table)):
         return None
-    columns = slice(None) if is_of_sites else loci
-    no_calls = _no_calls(table)[columns]
-    n_calls = [
-        np.count_nonzero(row != no_calls)
-        for _, codes in row_blocks(table.stored)
-        for row in codes[:, columns]
-    ]
-    return np.array(n_calls) / len(no_calls)
-
-
-def _no_calls(table: CategoricalTable) -> IntArray:
-    """Each column's code for no call. Under ``missing="category"`` that is its last level, if it is None."""
     levels = table.levels
-    is_none = np.array([*(label is None for label in levels.vocabulary), False])
-    lasts = np.append(levels.entries, -1)[np.where(levels.counts > 0, levels.offsets[1:] - 1, -1)]
-    return np.where(is_none[lasts], levels.counts - 1, MISSING).astype(table.stored.dtype)
+    # Under ``missing="category"`` no call is the level None.
+    is_call = np.array([label is not None for label in levels.vocabulary], bool)[levels.entries]
+    if not is_of_sites:
+        is_call &= np.repeat(np.isin(np.arange(table.n_columns), loci), levels.counts)
+    return row_sums(table.stored, levels.offsets, is_call) / (table.n_columns if is_of_sites else len(loci))
 
 
 def _frame(pairs: Relatives, ids: list[Hashable]) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import numpy as np
 from catclust.data.assignment import Assignment
 from catclust.data.patterns import Patterns, as_row_counts
 from catclust.methods.base import CategoricalClusterer
-from catclust.methods.refit import clone_with, without_arrays
+from catclust.methods.refit import Memo, clone_with, without_arrays
 from catclust.mixture.trimming import smallest_group
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.checks import generator
@@ -33,6 +33,7 @@ _MOST_ROWS = (2500, 5000)  # a fortieth of the table, within these bounds
 _LEAST_ROWS_PER_GROUP = 20
 _MOST_CELLS = 200_000
 _MOST_CELLS_IN_DOUBT = 30_000_000
+_MOST_CELLS_KEPT = 2_000_000  # from one test to the next
 _CELLS_IN_ALL = 25_000
 _FEWEST_RESAMPLES, _MOST_RESAMPLES = 4, 8
 _MOST_GROUPS = 100
@@ -44,6 +45,12 @@ class Stability(NamedTuple):
 
     values: FloatArray
     basis: str
+
+
+class _Resample(NamedTuple):
+    rows: IntArray  # the positions of its patterns among all
+    patterns: Patterns
+    memo: Memo
 
 
 class Resampling:
@@ -68,6 +75,7 @@ class Resampling:
         chances = np.minimum(_SHARE_OF_ROWS, np.maximum(most / sizes.sum(), _LEAST_ROWS_PER_GROUP / sizes))
         self._chances, self._size = chances[nearest], max(1, round(float(sizes @ chances)))
         self._most_cells = _MOST_CELLS
+        self._resamples: dict[int, _Resample] = {}  # by seed; both tests use the same ones
 
     def stability(self) -> Stability:
         """From refits with the same number of groups."""
@@ -79,7 +87,7 @@ class Resampling:
             and self._n_columns < _MOST_CELLS_IN_DOUBT // self._size
             and (found.values < HIGHLY_STABLE_FROM).any()
         ):
-            self._most_cells = _MOST_CELLS_IN_DOUBT
+            self._most_cells, self._resamples = _MOST_CELLS_IN_DOUBT, {}
             return self._stability()
         return found
 
@@ -119,8 +127,9 @@ class Resampling:
         with workers(self._model.n_jobs):
             return list(run_tasks(lambda _, seed: refit(seed), None, seeds, description=description))
 
-    def _draw(self, seed: int) -> tuple[IntArray, Patterns]:
-        """A resample, and the positions of its patterns."""
+    def _draw(self, seed: int) -> _Resample:
+        if seed in self._resamples:
+            return self._resamples.pop(seed)
         rng, patterns = np.random.default_rng(seed), self._patterns
         drawn = rng.binomial(self._n_rows, self._chances)
         rows = np.flatnonzero(drawn)
@@ -129,21 +138,28 @@ class Resampling:
             sample = sample.take_columns(
                 np.sort(rng.choice(patterns.varying, self._n_columns, replace=False))
             )
-        return rows, sample
+        resample = _Resample(rows, sample, {})
+        if sample.stored.size <= _MOST_CELLS_KEPT:
+            self._resamples[seed] = resample
+        return resample
 
-    def _refit(self, sample: Patterns, rivals: Sequence[int] = (), **settings: object) -> Assignment | None:
+    def _refit(
+        self, resample: _Resample, rivals: Sequence[int] = (), **settings: object
+    ) -> Assignment | None:
         estimator = clone_with(_for_samples(self._model), n_jobs=None, **settings)
         try:
-            return estimator._refit(sample, rivals)
+            return estimator._refit(resample.patterns, rivals, resample.memo)
         except CatclustError:  # the sample is too small for these settings
             return None
 
     def _similarities(self, seed: int) -> FloatArray:
         """Each group's similarity to its best match on one resample; NaN for a group that is not in it."""
-        rows, sample = self._draw(seed)
+        rows, sample, _ = resample = self._draw(seed)
         groups, similarities = self.groups[rows], np.full(self._model.n_clusters_, np.nan)
         present = np.setdiff1d(groups, -1)
-        if len(present) < 2 or not (found := self._refit(sample, n_clusters=len(present), random_state=seed)):
+        if len(present) < 2 or not (
+            found := self._refit(resample, n_clusters=len(present), random_state=seed)
+        ):
             return similarities
         inside = (groups >= 0) & (found.nearest >= 0)
         shared = np.zeros((len(similarities), found.nearest.max() + 1))
@@ -153,10 +169,10 @@ class Resampling:
         return similarities
 
     def _count(self, rivals: Sequence[int], seed: int) -> int:
-        rows, sample = self._draw(seed)
+        rows, sample, _ = resample = self._draw(seed)
         inside = self.groups[rows] >= 0
         sizes = np.bincount(self.groups[rows][inside], sample.weights[inside], self._model.n_clusters_)
-        if not (found := self._refit(sample, rivals, random_state=seed)):
+        if not (found := self._refit(resample, rivals, random_state=seed)):
             return 0
         # A group of which the resample holds too few rows cannot be missed.
         n_found, n_hidden = (

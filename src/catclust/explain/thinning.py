@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from catclust.data import kernels
+from catclust.data.sorting import sorting_order
 from catclust.data.table import CategoricalTable
 from catclust.methods.base import CategoricalClusterer
 from catclust.runtime.arrays import IntArray
@@ -28,7 +29,7 @@ def thinned(model: CategoricalClusterer, table: CategoricalTable) -> tuple[Any, 
     step = min(table.n_rows // _ENOUGH_ROWS, smallest // _ENOUGH_OF_A_GROUP)
     if step < 2:
         return model, table
-    rows = np.sort(np.argsort(_hashes(table))[::step])
+    rows = np.sort(sorting_order(_hashes(table))[::step])
     fit = replace(model.fit_, assignment=model.fit_.assignment.take(rows))
     part = table.take(rows)
     release_memory()

@@ -17,7 +17,7 @@ from catclust.data.table import CategoricalTable, TableLike, as_table
 from catclust.methods.dask_frames import fit_frame, is_dask_frame, label_frame
 from catclust.methods.display import ShownInNotebooks
 from catclust.methods.fit import Fit, checksum_of, schema_of
-from catclust.methods.refit import table_of
+from catclust.methods.refit import Memo, table_of
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.checks import is_auto, whole_number
 from catclust.runtime.dask_cluster import DaskClient
@@ -59,7 +59,7 @@ class CategoricalClusterer(ShownInNotebooks, ClusterMixin, BaseEstimator):
         """The fitted table's distinct rows as `_fit` used them, for refits, and each row's place there."""
         return patterns, row_patterns
 
-    def _refit(self, patterns: Patterns, counts: Sequence[int] = ()) -> Assignment:
+    def _refit(self, patterns: Patterns, counts: Sequence[int] = (), memo: Memo | None = None) -> Assignment:
         """Fit rows that are already encoded. A method that chooses k may try only the numbers `counts`."""
         if patterns.kinds is None:
             return self.fit(table_of(patterns)).fit_.assignment

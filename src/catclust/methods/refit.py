@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from inspect import signature
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sklearn.base import BaseEstimator, clone
 
@@ -12,6 +12,9 @@ from catclust.data.table import CategoricalTable, table_from_codes
 from catclust.data.variables import Variable, Variables
 
 Estimator = TypeVar("Estimator", bound=BaseEstimator)
+
+Memo = dict[str, Any]
+"""Where refits of the same rows with the same seed keep the work that they have in common."""
 
 
 def table_of(patterns: Patterns) -> CategoricalTable:

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catclust.data.compact import row_blocks
 from catclust.data.patterns import Patterns
 from catclust.mixture import families, kernels
-from catclust.mixture.lookup import aligned_zeros, is_wide, lookup_table, sum_over_categories, wide_sums
-from catclust.mixture.wide_kernels import add_to_levels
+from catclust.mixture.bundles import are_bundled, bundles_of, is_worth_bundling
+from catclust.mixture.lookup import aligned_zeros, lookup_table, sum_over_categories
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import check_cancelled
 
@@ -47,13 +46,25 @@ def class_log_likelihoods(patterns: Patterns, mixture: Mixture) -> FloatArray:
 
 def posterior(patterns: Patterns, mixture: Mixture) -> tuple[FloatArray, FloatArray]:
     """P(class | row), shape (n_patterns, n_classes), and log P(row), shape (n_patterns,)."""
-    scores = class_log_likelihoods(patterns, mixture)
+    # NumPy reduces over a few classes several times as fast if it can go along the rows.
+    scores = np.asfortranarray(class_log_likelihoods(patterns, mixture))
     scores += _log(mixture.shares)
     best = scores.max(axis=1, keepdims=True)
     scores -= best
     total = np.exp(scores, out=scores).sum(axis=1, keepdims=True)
-    scores /= total
-    return scores, (best + np.log(total))[:, 0]
+    return np.divide(scores, total, order="C"), (best + np.log(total))[:, 0]
+
+
+def classes_of(patterns: Patterns, mixture: Mixture) -> IntArray:
+    """Each row's likeliest class."""
+    log_shares = _log(mixture.shares)
+    if are_bundled(patterns):
+        table = lookup_table(_log_terms(patterns, mixture.probabilities))
+        sums = (bundles.sums(table)[:, : mixture.n_classes] for bundles in bundles_of(patterns))
+        return np.concatenate([(own + log_shares).argmax(axis=1) for own in sums])
+    return patterns.in_blocks(
+        lambda block: [(class_log_likelihoods(block, mixture) + log_shares).argmax(axis=1)]
+    )[0]
 
 
 def mixture_of_labels(patterns: Patterns, labels: IntArray, n_classes: int, smoothing: float) -> Mixture:
@@ -83,7 +94,7 @@ def run_em(
     n_iter, converged, objective = 0, False, -np.inf
     while n_iter < max_iter and not converged:
         check_cancelled()
-        if is_wide(patterns):
+        if is_worth_bundling(patterns):
             log_prior = kernels.maximisation(counts, patterns.offsets, prior, log_shares, log_table)
             log_likelihood, counts = _expectation(patterns, log_shares, log_table)
             previous, objective, n_iter = objective, log_likelihood + log_prior, n_iter + 1
@@ -130,14 +141,16 @@ def _expectation(
 ) -> tuple[float, FloatArray]:
     """The log-likelihood, and the expected counts as a table whose last row has the classes' sizes."""
     counts = aligned_zeros(*log_table.shape)
-    if not is_wide(patterns):
+    if not is_worth_bundling(patterns):
         return kernels.expectation(
             patterns.categories, patterns.weights, log_shares, log_table, counts
         ), counts
-    scores = wide_sums(patterns, log_table)
-    log_likelihood = kernels.share_out_rows(scores, patterns.weights, log_shares, counts)
-    for rows, codes in row_blocks(patterns.stored):
-        add_to_levels(codes, patterns.offsets, scores[rows], counts)
+    log_likelihood = 0.0
+    for bundles in bundles_of(patterns):
+        check_cancelled()
+        scores = bundles.sums(log_table)
+        log_likelihood += kernels.share_out(scores, patterns.weights[bundles.rows], log_shares, counts)
+        bundles.add_to_levels(scores, counts)
     return log_likelihood, counts
 
 

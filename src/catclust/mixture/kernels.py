@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import add_to_rows, kernel, sum_rows
+from catclust.runtime.jit import add_row, add_to_rows, exponential, kernel, sum_rows
 
 SMALLEST_PROBABILITY = 1e-100  # keeps logarithms finite when nothing is smoothed
 _NEGLIGIBLE = -36.0  # a class this far below the best, in log odds, is lost in rounding
+_ROWS = 128  # that are taken at a time
 
 
 @kernel
@@ -20,44 +21,49 @@ def expectation(
     counts: FloatArray,
 ) -> float:
     """Add expected counts to `counts`, and class sizes to its last row. Returns the log-likelihood."""
-    scores = np.zeros(log_table.shape[1])
-    log_likelihood = 0.0
-    for i in range(categories.shape[0]):
-        sum_rows(log_table, categories, i, scores)
-        log_likelihood += share_out(scores, weights[i], log_shares, counts)
-        add_to_rows(counts, categories, i, scores)
+    scores, log_likelihood = np.empty((_ROWS, log_table.shape[1])), 0.0
+    for top in range(0, len(categories), _ROWS):
+        block = categories[top : top + _ROWS]
+        scores.fill(0.0)
+        for i in range(len(block)):
+            sum_rows(log_table, block, i, scores)
+        log_likelihood += share_out(scores, weights[top : top + _ROWS], log_shares, counts)
+        for i in range(len(block)):
+            add_to_rows(counts, block, i, scores)
     return log_likelihood
 
 
 @kernel
-def share_out(scores: FloatArray, weight: float, log_shares: FloatArray, counts: FloatArray) -> float:
-    """Turn a row's log-likelihoods into its weight in each class, and add that to the last row of `counts`.
+def share_out(scores: FloatArray, weights: FloatArray, log_shares: FloatArray, counts: FloatArray) -> float:
+    """Turn the log-likelihoods of the first rows of `scores`, one for each weight, into weights in classes.
 
-    Returns the row's part of the log-likelihood.
+    These are added to the last row of `counts`. Returns the rows' part of the log-likelihood. Each step goes
+    along the rows, so that it compiles to vector instructions.
     """
-    n_classes, best, total = len(log_shares), -np.inf, 0.0
-    for k in range(n_classes):
-        scores[k] += log_shares[k]
-        best = max(best, scores[k])
-    for k in range(n_classes):
-        gap = scores[k] - best
-        scores[k] = math.exp(gap) if gap > _NEGLIGIBLE else 0.0
-        total += scores[k]
-    scale = weight / total
-    for k in range(n_classes):
-        scores[k] *= scale
-        counts[-1, k] += scores[k]
-    return weight * (best + math.log(total))
-
-
-@kernel
-def share_out_rows(
-    scores: FloatArray, weights: FloatArray, log_shares: FloatArray, counts: FloatArray
-) -> float:
-    """The same for many rows."""
-    log_likelihood = 0.0
-    for i in range(len(scores)):
-        log_likelihood += share_out(scores[i], weights[i], log_shares, counts)
+    n_classes, log_likelihood = len(log_shares), 0.0
+    by_class, best, totals = np.empty((n_classes, _ROWS)), np.empty(_ROWS), np.empty(_ROWS)
+    for top in range(0, len(weights), _ROWS):
+        block, n = scores[top:], min(_ROWS, len(weights) - top)
+        best.fill(-np.inf)
+        totals.fill(0.0)
+        for k in range(n_classes):
+            for i in range(n):
+                by_class[k, i] = block[i, k] + log_shares[k]
+            for i in range(n):
+                best[i] = by_class[k, i] if by_class[k, i] > best[i] else best[i]
+        for k in range(n_classes):
+            for i in range(n):
+                gap = by_class[k, i] - best[i]
+                by_class[k, i] = exponential(gap) if gap > _NEGLIGIBLE else 0.0
+                totals[i] += by_class[k, i]
+        for i in range(n):
+            log_likelihood += weights[top + i] * (best[i] + math.log(totals[i]))
+            totals[i] = weights[top + i] / totals[i]
+        for k in range(n_classes):
+            for i in range(n):
+                block[i, k] = by_class[k, i] * totals[i]
+        for i in range(n):
+            add_row(counts, len(counts) - 1, block, i)
     return log_likelihood
 
 

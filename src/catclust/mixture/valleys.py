@@ -10,7 +10,7 @@ and ceilings, at which the rows of a continuum pile up.
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from catclust.data.compact import n_values
+from catclust.data.compact import row_sums
 from catclust.data.patterns import Patterns
 from catclust.mixture import families
 from catclust.mixture.em import Mixture, class_log_likelihoods
@@ -135,7 +135,7 @@ def _observed(
     ratios = [
         _log_likelihoods(rows, np.where(np.arange(2)[:, None] == own, held_out, fitted))
         @ [-1, 1]
-        / np.maximum(n_values(rows.stored), 1)
+        / np.maximum(row_sums(rows.stored, rows.offsets, np.ones(rows.n_categories)), 1)
         for own, rows in enumerate(groups)
     ]
     positions, first, second = np.concatenate(ratios), groups[0].weights, groups[1].weights

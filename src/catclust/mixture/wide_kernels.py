@@ -1,7 +1,7 @@
-"""The passes of `lookup.py` and of EM for rows of very many columns.
+"""The pass of `lookup.py` for rows of very many columns.
 
 The table of such a model outgrows the nearest caches, so many rows go through each part of it together.
-Every sum has its terms in the same order as in the plain passes, and so the same value.
+Every sum has its terms in the same order as in the plain pass, and so the same value.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.jit import add_row, kernel
 
-_ROWS, _COLUMNS = 32, 32  # that are taken at a time
+_ROWS = 32  # that are taken at a time
 
 
 @kernel
@@ -22,15 +22,3 @@ def sum_levels(codes: IntArray, offsets: IntArray, table: FloatArray, sums: Floa
             for i in range(np.uint64(first), np.uint64(min(first + _ROWS, len(codes)))):
                 code = codes[i, j]
                 add_row(sums, i, table, offset + code if code >= 0 else spare)
-
-
-@kernel
-def add_to_levels(codes: IntArray, offsets: IntArray, values: FloatArray, table: FloatArray) -> None:
-    """Add ``values[i]`` to the rows of `table` for the levels of row i."""
-    spare, (n_rows, n_columns) = offsets[-1], codes.shape
-    for first in range(0, n_rows, 4 * _ROWS):
-        for start in range(0, n_columns, _COLUMNS):
-            for i in range(np.uint64(first), np.uint64(min(first + 4 * _ROWS, n_rows))):
-                for j in range(np.uint64(start), np.uint64(min(start + _COLUMNS, n_columns))):
-                    code = codes[i, j]
-                    add_row(table, offsets[j] + code if code >= 0 else spare, values, i)

@@ -1,5 +1,6 @@
 """The one way kernels are compiled, and the machine instructions they share."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -13,6 +14,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 8
 """Tables given to `sum_rows` and `add_to_rows` are a multiple of this many float64 wide."""
+
+_SHIFT, _TERMS = 1.5 * 2**52, 13
+_LOG_2 = (0.693145751953125, 1.4286068203094173e-06)  # in two parts, of which the first multiplies exactly
 
 
 def kernel(function: Function) -> Function:
@@ -63,16 +67,40 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.intp), generate
 
 
+@intrinsic
+def exponential(typing_context: Any, x: Any) -> Any:
+    """``math.exp(x)`` to within rounding, for x from -700 to 700, in a form that vectorises. For kernels."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        number, word = ir.DoubleType(), ir.IntType(64)
+        # x = n log 2 + rest. The shift rounds n to a whole number, which it leaves in the lowest bits.
+        shifted = builder.fadd(builder.fmul(arguments[0], number(1 / math.log(2))), number(_SHIFT))
+        n, rest = builder.fsub(shifted, number(_SHIFT)), arguments[0]
+        for part in _LOG_2:
+            rest = builder.fsub(rest, builder.fmul(n, number(part)))
+        series = number(1 / math.factorial(_TERMS))
+        for power in reversed(range(_TERMS)):
+            series = builder.fadd(builder.fmul(series, rest), number(1 / math.factorial(power)))
+        exponent = builder.shl(builder.bitcast(shifted, word), word(52))
+        return builder.bitcast(builder.add(builder.bitcast(series, word), exponent), number)
+
+    return types.float64(types.float64), generate
+
+
 def lane_width(n_values: int) -> int:
     """The narrowest table width that holds `n_values` per row."""
     return -(-n_values // LANES) * LANES
 
 
-# Every model that scores a row by one table look-up per column spends its time in the two loops below. With
+# Every model that scores a row by one table look-up per column spends its time in the loops below. With
 # a handful of classes LLVM leaves them scalar, so they are written with vector instructions.
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_TABLE_ARGUMENTS = (types.float64[:, ::1], types.int32[:, ::1], types.intp, types.float64[::1])
+
+
+def _table_signature(indices: Any, values: Any) -> Any:
+    held = types.float64[::1] if values.ndim == 1 else types.float64[:, ::1]
+    return types.void(types.float64[:, ::1], indices.dtype[:, ::1], types.intp, held)
 
 
 class _Lanes:
@@ -86,41 +114,48 @@ class _Lanes:
         self.width = builder.extract_value(self.table.shape, 1)
         self.n_indices = builder.extract_value(indices.shape, 1)
         self.indices = builder.gep(indices.data, [builder.mul(arguments[2], self.n_indices)])
+        self.values_row = arguments[2] if signature.args[3].ndim == 2 else self.width.type(0)
 
     def blocks(self) -> Any:
         return cgutils.for_range_slice(self.builder, self.width.type(0), self.width, self.width.type(LANES))
 
     def in_values(self, block: Any) -> Any:
-        return self.builder.bitcast(self.builder.gep(self.values.data, [block]), _VECTOR.as_pointer())
+        builder = self.builder
+        start = builder.add(builder.mul(self.values_row, self.width), block)
+        return builder.bitcast(builder.gep(self.values.data, [start]), _VECTOR.as_pointer())
 
     def in_table(self, position: Any, block: Any) -> Any:
         builder = self.builder
-        index = builder.sext(builder.load(builder.gep(self.indices, [position])), self.width.type)
+        index = builder.zext(builder.load(builder.gep(self.indices, [position])), self.width.type)
         start = builder.add(builder.mul(index, self.width), block)
         return builder.bitcast(builder.gep(self.table.data, [start]), _VECTOR.as_pointer())
 
 
 @intrinsic
 def sum_rows(typing_context: Any, table: Any, indices: Any, row: Any, values: Any) -> Any:
-    """``values[:] = table[indices[row]].sum(axis=0)``, added in index order. For use inside kernels."""
+    """``values[:] = table[indices[row]].sum(axis=0)``, added in index order. For use inside kernels.
+
+    If `values` has rows, the sum is added to ``values[row]``.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         lanes = _Lanes(context, builder, signature, arguments)
         total = cgutils.alloca_once(builder, _VECTOR)
         with lanes.blocks() as (block, _):
-            builder.store(ir.Constant(_VECTOR, [0.0] * LANES), total)
+            zeros = ir.Constant(_VECTOR, [0.0] * LANES)
+            builder.store(builder.load(lanes.in_values(block), align=8) if values.ndim == 2 else zeros, total)
             with cgutils.for_range(builder, lanes.n_indices) as loop:
                 term = builder.load(lanes.in_table(loop.index, block), align=8)
                 builder.store(builder.fadd(builder.load(total), term), total)
             builder.store(builder.load(total), lanes.in_values(block), align=8)
         return context.get_dummy_value()
 
-    return types.void(*_TABLE_ARGUMENTS), generate
+    return _table_signature(indices, values), generate
 
 
 @intrinsic
 def add_to_rows(typing_context: Any, table: Any, indices: Any, row: Any, values: Any) -> Any:
-    """``for index in indices[row]: table[index] += values``. For use inside kernels."""
+    """``for index in indices[row]: table[index] += values``, or ``values[row]``. For use inside kernels."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         lanes = _Lanes(context, builder, signature, arguments)
@@ -131,7 +166,7 @@ def add_to_rows(typing_context: Any, table: Any, indices: Any, row: Any, values:
                 builder.store(builder.fadd(builder.load(target, align=8), term), target, align=8)
         return context.get_dummy_value()
 
-    return types.void(*_TABLE_ARGUMENTS), generate
+    return _table_signature(indices, values), generate
 
 
 @intrinsic

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catclust.data import kernels
+from catclust.data.counting import count_levels
 from catclust.data.inference.choices import exported_boxes, is_presence, yes_label
 from catclust.data.inference.column import CODES, LABELS, LUMPY, MEASURED, SERIAL, Guess, guess
 from catclust.data.inference.declared import Declared
@@ -114,9 +115,7 @@ def level_counts(table: "CategoricalTable") -> FloatArray:
     weights = np.ones(table.n_rows) if table.weights is None else table.weights
     if table.weights_are == "survey":
         weights = (weights > 0).astype(np.float64)
-    counts = np.zeros((1, table.levels.offsets[-1]))
-    kernels.count_levels(table.codes, table.levels.offsets, weights, np.zeros(table.n_rows, np.int64), counts)
-    return counts[0]
+    return count_levels(table.codes, table.levels.offsets, weights, np.zeros(table.n_rows, np.int8), 1)[0]
 
 
 def _guess(table: "CategoricalTable", j: int, counts: FloatArray, declared: Declared) -> Guess:

@@ -117,7 +117,8 @@ class CellCollector:
             )
         self._dictionaries.append(dictionary)
         self._text_bytes += dictionary.nbytes
-        return encoded.indices.fill_null(-1).to_numpy().astype(code_type(len(dictionary)))
+        indices = encoded.indices.fill_null(-1) if encoded.null_count else encoded.indices
+        return indices.to_numpy().astype(code_type(len(dictionary)))
 
     def _grow(self, n_rows: int, n_columns: int) -> None:
         self._shape = n_rows, n_columns = max(self._shape[0], n_rows), max(self._shape[1], n_columns)

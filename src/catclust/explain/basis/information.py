@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from catclust.data.patterns import Patterns
-from catclust.explain.contrasts import counts_of
+from catclust.explain.contrasts import counts_by_group
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 
 _SCALING_ROUNDS = 20
@@ -26,14 +26,17 @@ class Information(NamedTuple):
 
 
 def information(
-    rows: Patterns, is_no_answer: BoolArray, groups: list[IntArray], weights: FloatArray
+    rows: Patterns, is_no_answer: BoolArray, labels: IntArray, weights: FloatArray
 ) -> Information:
-    """`groups` are the positions of each group's rows. Memory does not grow with their number."""
+    """Label -1 is in no group. Memory does not grow with the number of groups."""
     columns, n_columns = rows.category_columns, rows.n_columns
     pairs = np.repeat(np.arange(n_columns), 2)
     parts = [_Dependence(columns, n_columns), _Dependence(pairs, n_columns), _Dependence(pairs, n_columns)]
-    for members in groups:
-        counts, size = counts_of(replace(rows, weights=weights), members), float(weights[members].sum())
+    sizes = np.bincount(labels + 1, weights)[1:].tolist()
+    by_group = counts_by_group(replace(rows, weights=weights), labels, len(sizes))
+    for size, counts in zip(sizes, by_group, strict=True):
+        if not size:
+            continue
         answers = np.where(is_no_answer, 0, counts)
         given, answered = np.bincount(columns, counts, n_columns), np.bincount(columns, answers, n_columns)
         parts[0].add(answers, size)

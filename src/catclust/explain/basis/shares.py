@@ -49,7 +49,7 @@ def basis(model: CategoricalClusterer, portraits: Portraits) -> Basis:
         return Basis(np.zeros(table.n_columns))
     is_counted, told = np.isin(np.arange(table.n_columns), model.fit_.sources), np.zeros((3, table.n_columns))
     for describer in portraits.describers:
-        parts = information(describer.coarse_rows, describer.is_no_answer(), groups, weights)
+        parts = information(describer.coarse_rows, describer.is_no_answer(), model.labels_, weights)
         told += [np.bincount(describer.columns, part, table.n_columns) * is_counted for part in parts]
     support = Support(portraits, model.labels_, groups, weights, Information(*told), is_counted)
     if not support.shares.any():

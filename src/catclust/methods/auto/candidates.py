@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
 
 from catclust.distance.components import components
 from catclust.methods.auto.kmeans import k_means
@@ -15,6 +15,7 @@ from catclust.methods.auto.sample import Sample
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.tree.cut import cut
 from catclust.tree.linkage import linkage
+from catclust.tree.points import average_linkage
 
 Cutter = Callable[[int, np.random.Generator], IntArray]
 Source = Callable[[Sample], Cutter]
@@ -68,6 +69,6 @@ def _cut_tree(tree: FloatArray, n_clusters: int, rng: np.random.Generator) -> In
 def _cut_directions(
     points: FloatArray, weights: FloatArray, n_clusters: int, rng: np.random.Generator
 ) -> IntArray:
-    leading = points[: 2 * n_clusters].T.astype(np.float64)
-    units = leading / np.maximum(np.linalg.norm(leading, axis=1, keepdims=True), 1e-9)
-    return cut(linkage(pdist(units, "sqeuclidean").astype(np.float32), weights, "average"), n_clusters)
+    leading = points[: 2 * n_clusters].astype(np.float64)
+    units = leading / np.maximum(np.linalg.norm(leading, axis=0), 1e-9)
+    return cut(average_linkage(units, weights), n_clusters)

@@ -8,17 +8,17 @@ import pandas as pd
 from scipy.spatial.distance import squareform
 
 from catclust.data.levels import code_type
-from catclust.data.patterns import Patterns, as_row_counts
-from catclust.methods.auto.candidates import SOURCES
-from catclust.methods.auto.loners import find_loners
+from catclust.data.patterns import Patterns
+from catclust.methods.auto.groundwork import MOST_CLUSTERS, groundwork
 from catclust.methods.auto.partitions import Partition
 from catclust.methods.auto.rule import ColumnsRule
-from catclust.methods.auto.sample import Sample, classes_of, draw_sample, model_of, n_outstanding
+from catclust.methods.auto.sample import Sample, model_of, n_outstanding
 from catclust.methods.auto.search import search
 from catclust.methods.auto.styles import is_associated_beyond_styles
 from catclust.methods.auto.trials import Trial, Trials
+from catclust.methods.refit import Memo
 from catclust.mixture.association import is_association_left
-from catclust.mixture.em import posterior
+from catclust.mixture.em import classes_of, posterior
 from catclust.mixture.trimming import TrimmedFit, trimmed_fit
 from catclust.mixture.valleys import joined_groups
 from catclust.runtime.arrays import IntArray
@@ -26,9 +26,6 @@ from catclust.runtime.memory import release_memory
 from catclust.runtime.progress import stage
 from catclust.tree.cut import cut
 from catclust.tree.linkage import linkage
-
-MOST_CLUSTERS = 500
-"""Without a limit of the user's. The candidates are made on four times as many rows."""
 
 _SPARE_CLUSTERS = 3  # that outliers may take, with k given
 _EM_STEPS = 50
@@ -60,17 +57,18 @@ def find_groups(
     rng: np.random.Generator,
     counts: Sequence[int] = (),
     batteries: Sequence[IntArray] = (),
+    memo: Memo | None = None,
 ) -> Answer:
     """Cluster into `n_clusters`, or if that is None into at most `max_clusters`.
 
     Given `counts`, only these numbers of clusters and 1 are tried, in place of a search. `batteries` are the
-    columns of relative ratings, if there are any.
+    columns of relative ratings, if there are any. For `memo` see `groundwork`.
     """
     if n_clusters == 1 or not len(patterns.varying):
         answer = Answer(trimmed_fit(patterns, np.zeros(len(patterns), np.int64)), None, {}, [])
     else:
-        sample, loners = _sample_without_loners(patterns, n_clusters or 1, rng)
-        trials = Trials(sample, SOURCES, rng)
+        candidates, loners, rng = groundwork(patterns, n_clusters or 1, rng, memo)
+        sample, trials = candidates.sample, Trials(candidates)
         if n_clusters is not None:
             choice = _choose_partition(trials, min(n_clusters, len(sample.core)), rng)
         else:
@@ -88,23 +86,6 @@ def find_groups(
     if n_clusters is not None and n_found < n_clusters:
         answer.notes.append(f"Only {n_found} of the {n_clusters} clusters asked for could be told apart.")
     return answer
-
-
-def _sample_without_loners(
-    patterns: Patterns, fewest: int, rng: np.random.Generator
-) -> tuple[Sample, IntArray]:
-    """The sample, with room for `fewest` clusters, and the positions of the loners taken out of it."""
-    sample = draw_sample(patterns, rng, max(fewest, MOST_CLUSTERS))
-    is_loner = find_loners(sample, rng)
-    rows = sample.core_rows[~is_loner]
-    if not is_loner.any() or len(rows) < fewest or not len(patterns.take(rows).varying):
-        return sample, rows[:0]
-    others = draw_sample(
-        as_row_counts(patterns).take(rows, sample.core.weights[~is_loner]), rng, MOST_CLUSTERS
-    )
-    return others._replace(rows=rows[others.rows], core_rows=rows[others.core_rows]), sample.core_rows[
-        is_loner
-    ]
 
 
 def _is_associated(patterns: Patterns, sample: Sample, rng: np.random.Generator) -> bool:
@@ -143,7 +124,7 @@ def _choose_partition(trials: Trials, n_clusters: int, rng: np.random.Generator)
     trials[max(1, n_clusters - 1)]  # for the class that its worst-fitting rows may start
     trial = trials[n_clusters]
     # One row of a table with more columns than rows is evidence enough: a distant genome is a species.
-    if sample.patterns.n_columns > sample.patterns.total_weight:
+    if sample.is_wide:
         plain = _fully_separated(sample, n_clusters)
         return _Choice(trial.consensus.labels if plain is None else plain)
     for count in range(n_clusters + 1, min(n_clusters + _SPARE_CLUSTERS, len(sample.core)) + 1):

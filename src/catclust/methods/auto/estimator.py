@@ -15,6 +15,7 @@ from catclust.methods.auto.choose import Answer, find_groups
 from catclust.methods.auto.families import Unrelated, once_per_family
 from catclust.methods.auto.rule import ColumnsRule
 from catclust.methods.base import CategoricalClusterer, requested_clusters
+from catclust.methods.refit import Memo
 from catclust.mixture.em import posterior
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.checks import RandomState, flag, generator, whole_number
@@ -161,7 +162,11 @@ class AutoCluster(CategoricalClusterer):
         return answer.fit
 
     def _find_groups(
-        self, patterns: Patterns, counts: Sequence[int] = (), batteries: Sequence[IntArray] = ()
+        self,
+        patterns: Patterns,
+        counts: Sequence[int] = (),
+        batteries: Sequence[IntArray] = (),
+        memo: Memo | None = None,
     ) -> Answer:
         most = (
             None
@@ -169,7 +174,7 @@ class AutoCluster(CategoricalClusterer):
             else whole_number("max_clusters, unless None,", self.max_clusters)
         )
         n_clusters = requested_clusters(self.n_clusters, patterns)
-        return find_groups(patterns, n_clusters, most, generator(self.random_state), counts, batteries)
+        return find_groups(patterns, n_clusters, most, generator(self.random_state), counts, batteries, memo)
 
     def _unrelated(self, patterns: Patterns, row_patterns: IntArray, table: CategoricalTable) -> Unrelated:
         return once_per_family(patterns, row_patterns, table, requested_clusters(self.n_clusters, patterns))
@@ -179,9 +184,9 @@ class AutoCluster(CategoricalClusterer):
     ) -> tuple[Patterns, IntArray]:
         return self._unrelated(patterns, row_patterns, table)[:2]
 
-    def _refit(self, patterns: Patterns, counts: Sequence[int] = ()) -> Assignment:
+    def _refit(self, patterns: Patterns, counts: Sequence[int] = (), memo: Memo | None = None) -> Assignment:
         distinct, positions = patterns.merged()
-        return self._find_groups(distinct, counts).fit.assignment.take(positions)
+        return self._find_groups(distinct, counts, memo=memo).fit.assignment.take(positions)
 
     @property
     def outlier_threshold_(self) -> float:

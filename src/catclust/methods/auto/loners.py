@@ -9,9 +9,10 @@ import numpy as np
 from catclust.methods.auto.sample import Sample
 from catclust.mixture.association import is_association_left
 from catclust.mixture.trimming import SMALLEST_GROUP, smallest_group
-from catclust.runtime.arrays import BoolArray
+from catclust.runtime.arrays import BoolArray, FloatArray
 
 _FAR = 2 / 3  # of a row's median distance: its nearest neighbour is then hardly nearer than any row
+_ROWS_PER_BLOCK = 32
 
 
 def find_loners(sample: Sample, rng: np.random.Generator) -> BoolArray:
@@ -19,12 +20,9 @@ def find_loners(sample: Sample, rng: np.random.Generator) -> BoolArray:
     core, none = sample.core, np.zeros(len(sample.core), bool)
     if len(core) <= SMALLEST_GROUP:
         return none
-    others = sample.distances.copy()
-    others[np.arange(len(core)), others.argmin(axis=1)] = np.inf  # the row itself
-    nearest = np.where(core.weights >= 2, 0.0, others.min(axis=1))  # a repeated row is its own neighbour
-    # Counting is several times quicker than finding the medians.
-    is_near = np.multiply(_FAR, sample.distances, out=others) < nearest[:, None]
-    is_far = np.count_nonzero(is_near, axis=1) > len(core) // 2
+    blocks = [slice(start, start + _ROWS_PER_BLOCK) for start in range(0, len(core), _ROWS_PER_BLOCK)]
+    found = [_neighbours(sample.distances[rows], core.weights[rows]) for rows in blocks]
+    nearest, is_far = map(np.concatenate, zip(*found, strict=True))
     # Fewer are left to the outlier scores.
     if is_far.sum() < SMALLEST_GROUP or core.weights[~is_far].sum() < max(
         2, smallest_group(core.total_weight)
@@ -37,3 +35,13 @@ def find_loners(sample: Sample, rng: np.random.Generator) -> BoolArray:
         if are_tight and not is_association_left(core.take(is_far), np.ones((is_far.sum(), 1)), rng)
         else none
     )
+
+
+def _neighbours(distances: FloatArray, weights: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """From some rows' distances to all: that to the nearest neighbour, and whether even that one is far."""
+    others = distances.copy()
+    others[np.arange(len(others)), others.argmin(axis=1)] = np.inf  # the row itself
+    nearest = np.where(weights >= 2, 0.0, others.min(axis=1))  # a repeated row is its own neighbour
+    # Counting is several times quicker than finding the medians.
+    is_near = np.multiply(_FAR, distances, out=others) < nearest[:, None]
+    return nearest, is_near.sum(axis=1, dtype=np.int32) > distances.shape[1] // 2

@@ -9,7 +9,7 @@ from catclust.data.kinds import Family
 from catclust.data.patterns import Patterns, as_row_counts
 from catclust.distance.components import Components, components, distance_components
 from catclust.distance.coordinates import Axes, squared_distances
-from catclust.mixture.em import Mixture, mixture_of_labels, posterior
+from catclust.mixture.em import Mixture, mixture_of_labels
 from catclust.mixture.trimming import SMOOTHING
 from catclust.runtime.arrays import FloatArray, IntArray
 
@@ -33,6 +33,11 @@ class Sample(NamedTuple):
     is_selection: bool  # whether `columns` leave out some that vary
     distances: FloatArray  # squared, between the rows of `core`, on all columns of the table
     components: Components  # of the same rows, also on all columns
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether there are more columns than rows. Only then are `distances` kept for the search."""
+        return self.patterns.n_columns > self.patterns.total_weight
 
 
 def draw_sample(patterns: Patterns, rng: np.random.Generator, most_clusters: int) -> Sample:
@@ -112,8 +117,3 @@ def model_of(patterns: Patterns, labels: IntArray) -> Mixture:
     return mixture_of_labels(
         patterns, np.where(labels < 0, -1, used.searchsorted(labels)), len(used), SMOOTHING
     )
-
-
-def classes_of(patterns: Patterns, mixture: Mixture) -> IntArray:
-    """Each row's likeliest class."""
-    return patterns.in_blocks(lambda block: [posterior(block, mixture)[0].argmax(axis=1)])[0]

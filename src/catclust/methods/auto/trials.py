@@ -10,8 +10,8 @@ from catclust.data.agreement import Crossed
 from catclust.data.patterns import Patterns
 from catclust.methods.auto.candidates import Cutter, Source
 from catclust.methods.auto.partitions import Partition
-from catclust.methods.auto.sample import Sample, classes_of, model_of
-from catclust.mixture.em import Mixture, MixtureFit, posterior, run_em
+from catclust.methods.auto.sample import Sample, model_of
+from catclust.mixture.em import Mixture, MixtureFit, classes_of, posterior, run_em
 from catclust.mixture.families import n_parameters
 from catclust.mixture.trimming import SMOOTHING, smallest_group
 from catclust.runtime.arrays import FloatArray
@@ -48,13 +48,42 @@ class _Candidate(NamedTuple):
     fit: MixtureFit
 
 
-class Trials:
-    """Makes the trial of any number of clusters, once."""
+class _Proposal(NamedTuple):
+    consensus: Partition
+    agreement: float
+    source: str  # of the likeliest candidate
+    mixture: Mixture  # its model
+
+
+class Candidates:
+    """Makes the candidates for any number of clusters, once."""
 
     def __init__(self, sample: Sample, sources: Mapping[str, Source], rng: np.random.Generator) -> None:
         self.sample, self._seed = sample, int(rng.integers(2**63))
         cutters = run_tasks(lambda _, source: source(sample), None, list(sources.values()))
         self._cutters = dict(zip(sources, cutters, strict=True))
+        self._made: dict[int, _Proposal] = {}
+
+    def __getitem__(self, n_clusters: int) -> _Proposal:
+        if n_clusters not in self._made:
+            patterns = self.sample.patterns
+            tasks = [
+                (name, cutter, n_clusters, [self._seed, n_clusters, number])
+                for number, (name, cutter) in enumerate(self._cutters.items())
+            ]
+            candidates = list(run_tasks(_candidate, (patterns, self.sample.core), tasks, portable=True))
+            partitions = [candidate.partition for candidate in candidates]
+            best = max(candidates, key=lambda candidate: candidate.fit.log_likelihood)
+            consensus, agreement = _consensus(partitions, _similarities(partitions, patterns.weights))
+            self._made[n_clusters] = _Proposal(consensus, agreement, best.partition.source, best.fit.mixture)
+        return self._made[n_clusters]
+
+
+class Trials:
+    """Makes the trial of any number of clusters, once. It depends on the trials that were made before."""
+
+    def __init__(self, candidates: Candidates) -> None:
+        self.sample, self._candidates = candidates.sample, candidates
         self._made: dict[int, Trial] = {}
 
     def __getitem__(self, n_clusters: int) -> Trial:
@@ -74,16 +103,8 @@ class Trials:
         return Trial(1, whole, 1.0, whole, fit.mixture, _aic3(patterns, fit))
 
     def _trial(self, n_clusters: int) -> Trial:
-        sample, patterns = self.sample, self.sample.patterns
-        tasks = [
-            (name, cutter, n_clusters, [self._seed, n_clusters, number])
-            for number, (name, cutter) in enumerate(self._cutters.items())
-        ]
-        candidates = list(run_tasks(_candidate, (patterns, sample.core), tasks, portable=True))
-        partitions = [candidate.partition for candidate in candidates]
-        consensus, agreement = _consensus(partitions, _similarities(partitions, patterns.weights))
-        best = max(candidates, key=lambda candidate: candidate.fit.log_likelihood)
-        starts = {best.partition.source: best.fit.mixture}
+        patterns, (consensus, agreement, source, start) = self.sample.patterns, self._candidates[n_clusters]
+        starts = {source: start}
         if n_clusters - 1 in self._made:
             starts["worst-fitting rows"] = _with_one_more_class(patterns, self._made[n_clusters - 1].mixture)
         fits = zip(starts, run_tasks(_settle, patterns, list(starts.values())), strict=True)

@@ -15,6 +15,7 @@ from catclust.data.screening.cells import CellCollector, as_numpy, check_size
 from catclust.readers.decoding import count_byte
 from catclust.readers.tables import kernels
 from catclust.readers.tables.grid import Grid
+from catclust.readers.tables.plain import plain_rows
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError
 from catclust.runtime.parallel import run_tasks, thread_count
@@ -23,6 +24,7 @@ _CANDIDATES = "\t;,|"  # on a tie the earlier wins
 _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _NONE = "\0"  # the separator of a table with one column
 _MOST_BLOCKS = 16  # in memory at once
+_PLAIN_FROM = 1_000_000  # bytes; with fewer, a second kernel is not worth its time to load
 _COMMA_NUMBER = re.compile(rb"(-?\d+(,\d+)?|NA)\n")
 _COMMENT = re.compile(rb"##|# (?!of )")
 _DECLARATION = re.compile(rb'"?sep=([^\n])"?[,;\t]*\n', re.IGNORECASE)
@@ -82,6 +84,11 @@ def _split_apart(blocks: Iterator[bytes], separator: str) -> Iterator[tuple[byte
 
 
 def _split_and_encode(separator: str, text: bytes) -> _Rows:
+    if len(text) >= _PLAIN_FROM and separator != " ":
+        _check_width(text, separator)
+        if (plain := plain_rows(text, separator)) is not None:
+            cells, lengths = plain
+            return _Rows(cells, lengths, np.arange(len(lengths)), len(text), len(lengths), kernels.COMPLETE)
     rows = _split(text, separator)
     return rows._replace(texts=rows.texts.dictionary_encode())
 
@@ -93,12 +100,17 @@ def _checked(separator: str) -> str:
     return character
 
 
-def _split(text: bytes, separator: str) -> _Rows:
-    data = np.frombuffer(text, np.uint8)
+def _check_width(text: bytes, separator: str) -> tuple[int, int]:
+    """Refuse lines that are too long. Returns their number, and the most cells that they can hold."""
     n_lines = count_byte(text, "\n")
     most_cells = n_lines + sum(count_byte(text, mark) for mark in (" \t" if separator == " " else separator))
     if n_lines:
         check_size(1, most_cells // n_lines, 0)
+    return n_lines, most_cells
+
+
+def _split(text: bytes, separator: str) -> _Rows:
+    data, (n_lines, most_cells) = np.frombuffer(text, np.uint8), _check_width(text, separator)
     out, ends = np.empty(len(data), np.uint8), np.zeros(most_cells + 1, np.int32)
     lengths, lines = np.empty((2, n_lines + 1), np.int64)
     n_rows, *progress = kernels.split_cells(data, ord(separator), out, ends, lengths, lines)
