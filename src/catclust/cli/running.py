@@ -30,8 +30,9 @@ def main() -> int:
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     use_one_heap()
-    # After each product, OpenBLAS's threads would spin for a tenth of a second on the cores that ours need.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
+    # A linear algebra library's threads would take the cores from ours, which share out large products.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
     _watch_for_interrupt()
     # Imports create many objects but no garbage. Collecting, also at exit, would take a fifth of a short run.
     gc.set_threshold(200_000)

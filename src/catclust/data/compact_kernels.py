@@ -86,7 +86,7 @@ def sum_values(bits: IntArray, rows: IntArray, terms: FloatArray, sums: FloatArr
 def add_by_meaning(
     by_value: IntArray, sources: IntArray, meanings: IntArray, offsets: IntArray, counts: IntArray
 ) -> None:
-    """Add the counts of column j's values, ``by_value[sources[j]]``, to those of the levels they stand for."""
+    """Add the counts of column j's values, ``by_value[sources[j]]``, to those of their levels."""
     for j in range(len(sources)):
         for value in range(4):
             if by_value[sources[j], value] and meanings[j, value] >= 0:
@@ -100,9 +100,7 @@ def add_terms(
     """Add to the `terms` of `sum_values` what each value's level has in `per_level`."""
     for j in range(len(places)):
         for value in range(4):
-            if (
-                0 <= meanings[j, value] < offsets[j + 1] - offsets[j]
-            ):  # else no cell has this value
+            if 0 <= meanings[j, value] < offsets[j + 1] - offsets[j]:
                 terms[places[j], value] += per_level[offsets[j] + meanings[j, value]]
 
 

@@ -25,5 +25,7 @@ def count_levels(
     is_tallied = stored.size >= _TALLIED_FROM and np.diff(offsets).max() <= kernels.FEW_LEVELS
     count = kernels.count_few_levels if is_tallied else kernels.count_levels
     for rows, codes in row_blocks(stored, _ROWS_PER_BLOCK):
-        count(codes, offsets, weights[rows].copy(), labels[rows].astype(np.int64), counts)
+        count(
+            np.ascontiguousarray(codes), offsets, weights[rows].copy(), labels[rows].astype(np.int64), counts
+        )
     return counts

@@ -6,6 +6,7 @@ from catclust.runtime.arrays import Array, BoolArray, FloatArray, IntArray
 from catclust.runtime.jit import kernel
 
 FEW_LEVELS = 8
+_VECTOR = 16
 
 
 @kernel
@@ -89,8 +90,9 @@ def count_few_levels(
     codes: IntArray, offsets: IntArray, weights: FloatArray, labels: IntArray, counts: FloatArray
 ) -> None:
     """The same for at most `FEW_LEVELS`. Rows of weight 1 are tallied in a byte a level, which vectorises."""
-    n_groups, n_columns = len(counts), codes.shape[1]
-    tallies, n_tallied = np.zeros((n_groups, n_columns), np.uint64), np.zeros(n_groups, np.int64)
+    n_groups, n_columns, cells = len(counts), codes.shape[1], codes.reshape(codes.size)
+    width = -(-n_columns // _VECTOR) * _VECTOR  # running on into the next row is quicker than a ragged end
+    tallies, n_tallied = np.zeros((n_groups, width), np.uint64), np.zeros(n_groups, np.int64)
     for i in range(len(codes) + n_groups):  # the last turns empty the tallies
         is_row = i < len(codes)
         label = labels[i] if is_row else i - len(codes)
@@ -98,8 +100,9 @@ def count_few_levels(
             continue
         if is_row and weights[i] == 1:
             n_tallied[label] += 1
-            for j in range(n_columns):
-                tallies[label, j] += np.uint64(codes[i, j] >= 0) << np.uint64(8 * (codes[i, j] & 7))
+            first = np.uint64(i * n_columns)
+            for j in range(np.uint64(min(width, len(cells) - i * n_columns))):
+                tallies[label, j] += np.uint64(cells[first + j] >= 0) << np.uint64(8 * (cells[first + j] & 7))
         elif is_row:
             for j in range(n_columns):
                 if codes[i, j] >= 0:

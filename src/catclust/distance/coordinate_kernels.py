@@ -21,19 +21,20 @@ def fill_points(
     `offsets` and `starts` begin with those of the first of these columns.
     """
     origin, n_columns = starts[0], codes.shape[1]
-    # Where each column has one axis, as SNPs have, a cell is one look-up.
-    is_single = True
+    # Where each column has one axis and at most three levels, as SNPs have, a row is filled by vectors.
+    is_simple = True
     for j in range(n_columns):
-        is_single &= starts[j + 1] - starts[j] == 1
-    lone = np.zeros(offsets[n_columns] - offsets[0] + 1, np.float32)
-    for j in range(n_columns if is_single else 0):
-        for category in range(offsets[j], offsets[j + 1]):
-            lone[category - offsets[0] + 1] = values[category] - centres[origin + j]
+        is_simple &= starts[j + 1] - starts[j] == 1 and offsets[j + 1] - offsets[j] <= 3
+    places = np.zeros((3, n_columns), np.float32)
+    for j in range(n_columns if is_simple else 0):
+        for code in range(offsets[j + 1] - offsets[j]):
+            places[code, j] = values[offsets[j] + code] - centres[origin + j]
     for i in range(codes.shape[0]):
-        if is_single:
+        if is_simple:
             for j in range(n_columns):
-                code = codes[i, j]
-                points[i, j] = lone[np.uint64((offsets[j] - offsets[0] + 1 + code) * (code >= 0))]
+                code, first, second, third = codes[i, j], places[0, j], places[1, j], places[2, j]
+                place = first if code == 0 else second if code == 1 else third
+                points[i, j] = place if code >= 0 else np.float32(0)
             continue
         for j in range(n_columns):
             if codes[i, j] >= 0:

@@ -7,6 +7,7 @@ those that its size would lead one to expect. A missing cell lies at the column'
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,10 +19,11 @@ from catclust.data.patterns import Patterns
 from catclust.distance import coordinate_kernels
 from catclust.distance.packed import pack
 from catclust.distance.two_plane_kernels import add_shared
-from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.parallel import check_cancelled, for_blocks
+from catclust.runtime.arrays import Array, FloatArray, IntArray
+from catclust.runtime.parallel import check_cancelled, for_blocks, run_tasks
 
 _VALUES_PER_BLOCK = 8_000_000
+_TILE, _STRIP = 512, 64  # rows
 _MOST_INDICATORS = 100  # of one column; its rarer levels are told from the others, but not from each other
 _SCALE_VARIANCE = 2 / 3  # that of three equally common labels; less if nearly all rows share one step
 
@@ -119,8 +121,30 @@ def inner_products(patterns: Patterns, axes: Axes) -> FloatArray:
     """The inner products of all pairs of rows, shape (n_patterns, n_patterns)."""
     products = np.zeros((len(patterns), len(patterns)))
     for _, points in axes.blocks(patterns):
-        products += points @ points.T
-    return products
+        add_products(points, products)
+    return mirrored(products)
+
+
+def add_products(points: FloatArray, products: FloatArray) -> None:
+    """Add ``points @ points.T`` to `products`, on threads. What lies above the diagonal may be left out."""
+    strips = [slice(start, start + _TILE) for start in range(0, len(points), _TILE)]
+
+    def add(_: None, tile: tuple[slice, slice]) -> None:
+        products[tile] += points[tile[0]] @ points[tile[1]].T
+
+    # Those on the diagonal take half as long, so they come last.
+    tiles = [(later, earlier) for earlier, later in combinations(strips, 2)] + [(own, own) for own in strips]
+    for _ in run_tasks(add, None, tiles):
+        pass
+
+
+def mirrored(square: Array) -> Array:
+    """`square` itself, with its lower triangle copied to the upper."""
+    for start in range(0, len(square), _STRIP):
+        own, later = slice(start, start + _STRIP), slice(start + _STRIP, None)
+        square[own, own] = np.tril(square[own, own]) + np.tril(square[own, own], -1).T
+        square[own, later] = square[later, own].T
+    return square
 
 
 def squared_distances(patterns: Patterns) -> FloatArray:
@@ -153,4 +177,4 @@ def _n_shared(patterns: Patterns, incomplete: IntArray) -> IntArray:
             take_columns(patterns.stored, columns)[:] >= 0, axis=1
         )
         for_blocks(partial(add_shared, marks.view(np.uint64), shared), n, n * marks.shape[1] / 64)
-    return np.where(np.tri(n, dtype=bool), shared, shared.T)
+    return mirrored(shared)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from catclust.data.patterns import Patterns
-from catclust.distance.coordinates import Axes
+from catclust.distance.coordinates import Axes, add_products, mirrored
 from catclust.runtime.arrays import FloatArray, IntArray
 
 _SIGNIFICANCE = 0.01
@@ -68,11 +68,14 @@ def association(rows: Patterns, axes: Axes) -> Association:
         if is_tall:
             kept.append(points)
         else:
-            products += points @ points.T
+            add_products(points, products)
     if not own_products:
         return Association()
     if is_tall:
-        products = (np.hstack(kept).T @ np.hstack(kept)).astype(np.float64)
+        points = np.hstack(kept) if kept[1:] else kept[0]
+        products = (points.T @ points).astype(np.float64)
+    else:
+        products = mirrored(products)
     own, (traces, own_squares) = np.concatenate(own_products), np.hstack(own_lengths)
     # Each of these three sums over all ordered pairs of different questions.
     covariances = float(np.vdot(products, products)) - own.sum()

@@ -34,9 +34,12 @@ class _Workers:
     cluster: DaskCluster | None = None
     cancelled: threading.Event | None = None
     deadline: float = math.inf  # on the monotonic clock
+    pool: ThreadPoolExecutor | None = None  # new threads for each batch of tasks would be slow to get a core
 
 
 _workers: ContextVar[_Workers | None] = ContextVar("catclust_workers", default=None)
+if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
+    os.register_at_fork(after_in_child=lambda: _workers.set(None))
 
 
 def _available_cores() -> int:
@@ -74,9 +77,23 @@ def workers(n_jobs: int | None = None, client: DaskClient = None) -> Iterator[No
         n_threads = int(n_jobs) if n_jobs > 0 else max(1, _available_cores() + 1 + int(n_jobs))
     with (
         _cluster_of(client, outer.cluster) as cluster,
-        _using(replace(outer, n_threads=n_threads, cluster=cluster)),
+        _pool_of(n_threads, outer) as pool,
+        _using(replace(outer, n_threads=n_threads, cluster=cluster, pool=pool)),
     ):
         yield
+
+
+@contextmanager
+def _pool_of(n_threads: int, outer: _Workers) -> Iterator[ThreadPoolExecutor]:
+    """Its threads start when they are first needed."""
+    if outer.pool is not None and outer.n_threads == n_threads:
+        yield outer.pool
+        return
+    pool = ThreadPoolExecutor(n_threads, thread_name_prefix="catclust")
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager
@@ -186,16 +203,15 @@ def _on_threads(
     function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], setting: _Workers
 ) -> Iterator[Result]:
     cancelled, n_threads = threading.Event(), setting.n_threads
-    inner = replace(setting, n_threads=1, cancelled=cancelled)
-    pool = ThreadPoolExecutor(min(n_threads, len(tasks)), thread_name_prefix="catclust")
+    inner = replace(setting, n_threads=1, cancelled=cancelled, pool=None)
     pending: deque[Future[Result]] = deque()
-    try:
-        for task in tasks:
-            pending.append(pool.submit(_run_one, function, shared, task, inner))
-            if len(pending) >= 4 * n_threads:
+    with _pool_of(n_threads, setting) as pool:
+        try:
+            for task in tasks:
+                pending.append(pool.submit(_run_one, function, shared, task, inner))
+                if len(pending) >= 4 * n_threads:
+                    yield pending.popleft().result()
+            while pending:
                 yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        cancelled.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+        finally:
+            cancelled.set()  # which ends the tasks that are yet to start, too

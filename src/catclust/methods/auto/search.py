@@ -21,11 +21,21 @@ def search(trials: Trials, most: int, counts: Sequence[int] = ()) -> None:
     n_clusters, n_misses = trials[1].n_clusters, 0
     with stage("Trying numbers of groups") as advance:
         while n_clusters < most and n_misses < _PATIENCE:
-            n_clusters, earlier = min(most, n_clusters + max(1, n_clusters // 5)), trials.made
+            ahead = _following(n_clusters, _PATIENCE - n_misses, most)  # these are tried whatever they give
+            if ahead[0] not in trials.candidates:
+                trials.candidates.make(ahead)
+            n_clusters, earlier = ahead[0], trials.made
             n_misses = 0 if _sets_a_record(trials[n_clusters], earlier) else n_misses + 1
             advance(1)
         for merit in (lambda trial: trial.score, lambda trial: -trial.aic3):
             _close_in(trials, merit)
+
+
+def _following(n_clusters: int, n_steps: int, most: int) -> list[int]:
+    counts = [n_clusters]
+    for _ in range(n_steps):
+        counts.append(min(most, counts[-1] + max(1, counts[-1] // 5)))
+    return counts[1:]
 
 
 def _sets_a_record(trial: Trial, earlier: list[Trial]) -> bool:

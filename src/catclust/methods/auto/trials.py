@@ -1,6 +1,6 @@
 """Trying one number of clusters: the candidates, their consensus, and the likeliest model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import NamedTuple
 
@@ -65,25 +65,34 @@ class Candidates:
         self._made: dict[int, _Proposal] = {}
 
     def __getitem__(self, n_clusters: int) -> _Proposal:
-        if n_clusters not in self._made:
-            patterns = self.sample.patterns
-            tasks = [
-                (name, cutter, n_clusters, [self._seed, n_clusters, number])
-                for number, (name, cutter) in enumerate(self._cutters.items())
-            ]
-            candidates = list(run_tasks(_candidate, (patterns, self.sample.core), tasks, portable=True))
-            partitions = [candidate.partition for candidate in candidates]
-            best = max(candidates, key=lambda candidate: candidate.fit.log_likelihood)
-            consensus, agreement = _consensus(partitions, _similarities(partitions, patterns.weights))
-            self._made[n_clusters] = _Proposal(consensus, agreement, best.partition.source, best.fit.mixture)
+        self.make([n_clusters])
         return self._made[n_clusters]
+
+    def __contains__(self, n_clusters: int) -> bool:
+        return n_clusters in self._made
+
+    def make(self, counts: Iterable[int]) -> None:
+        """Make those for several numbers together, which keeps more threads busy."""
+        patterns, counts = self.sample.patterns, sorted({*counts} - {1, *self._made})
+        tasks = [
+            (name, cutter, n_clusters, [self._seed, n_clusters, number])
+            for n_clusters in counts
+            for number, (name, cutter) in enumerate(self._cutters.items())
+        ]
+        if not tasks:
+            return
+        made: list[_Candidate] = []
+        for candidate in run_tasks(_candidate, (patterns, self.sample.core), tasks, portable=True):
+            made.append(candidate)
+            if len(made) == len(self._cutters):
+                self._made[counts.pop(0)], made = _proposal(made, patterns.weights), []
 
 
 class Trials:
     """Makes the trial of any number of clusters, once. It depends on the trials that were made before."""
 
     def __init__(self, candidates: Candidates) -> None:
-        self.sample, self._candidates = candidates.sample, candidates
+        self.sample, self.candidates = candidates.sample, candidates
         self._made: dict[int, Trial] = {}
 
     def __getitem__(self, n_clusters: int) -> Trial:
@@ -103,7 +112,7 @@ class Trials:
         return Trial(1, whole, 1.0, whole, fit.mixture, _aic3(patterns, fit))
 
     def _trial(self, n_clusters: int) -> Trial:
-        patterns, (consensus, agreement, source, start) = self.sample.patterns, self._candidates[n_clusters]
+        patterns, (consensus, agreement, source, start) = self.sample.patterns, self.candidates[n_clusters]
         starts = {source: start}
         if n_clusters - 1 in self._made:
             starts["worst-fitting rows"] = _with_one_more_class(patterns, self._made[n_clusters - 1].mixture)
@@ -118,6 +127,13 @@ def _candidate(shared: tuple[Patterns, Patterns], task: tuple[str, Cutter, int, 
     start = model_of(core, cutter(n_clusters, np.random.default_rng(seed)))
     fit = run_em(patterns, start, smoothing=SMOOTHING, max_iter=_POLISHING_STEPS)
     return _Candidate(Partition.of(source, patterns, classes_of(patterns, fit.mixture)), fit)
+
+
+def _proposal(candidates: list[_Candidate], weights: FloatArray) -> _Proposal:
+    partitions = [candidate.partition for candidate in candidates]
+    best = max(candidates, key=lambda candidate: candidate.fit.log_likelihood)
+    consensus, agreement = _consensus(partitions, _similarities(partitions, weights))
+    return _Proposal(consensus, agreement, best.partition.source, best.fit.mixture)
 
 
 def _settle(patterns: Patterns, start: Mixture) -> MixtureFit:
