@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from catclust.cli.imports import import_scikit_learn
 from catclust.cli.options import (
     Clusters,
     Heading,
@@ -84,6 +85,7 @@ def cluster(
     if report:  # before the slow imports, since the other process has them to do as well
         with workers(jobs):
             context.with_resource(compiling_ahead())
+    import_scikit_learn()
 
     from catclust.cli.terminal_summary import print_summary
     from catclust.runtime.dask_cluster import connected

@@ -4,6 +4,7 @@ It fits a tiny table by the methods whose kernels a run needs last, and these re
 """
 
 import gc
+import io
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -38,19 +39,26 @@ def compiling_ahead() -> Iterator[None]:
 
 
 def fit_tiny_table() -> None:
-    """Compile the kernels of the forward search, k-means, EM and the report's tree, in this order."""
+    """Compile kernels before a run gets to them. Each import is put off, and scikit-learn is not needed."""
     import numpy as np
 
-    import catclust
     from catclust.methods.auto.kmeans import k_means
 
-    table = catclust.CategoricalTable(
-        [[f"v{row * column % 5}" for column in range(1, 6)] for row in range(30)]
-    )
-    catclust.forward_search(table)
-    k_means(np.eye(4, dtype=np.float32), np.ones(4), 2, np.random.default_rng(0))
-    catclust.LatentClass(2, n_init=1).fit(table)
-    catclust.HierarchicalClustering(2, linkage="ward").fit(table)
+    rng = np.random.default_rng(0)
+    k_means(np.eye(4, dtype=np.float32), np.ones(4), 2, rng)
+
+    from catclust.data.patterns import merge_repeats
+    from catclust.methods.forward.envelopes import permuted_trajectories
+    from catclust.methods.forward.space import Space
+    from catclust.mixture.em import run_em
+    from catclust.mixture.trimming import trimmed_fit
+    from catclust.writers.csv_output import write_csv
+
+    rows, _ = merge_repeats(rng.integers(3, size=(40, 6), dtype=np.int8), np.full(6, 3))
+    rule = trimmed_fit(rows, np.arange(len(rows)) % 2, max_iter=0).rule
+    permuted_trajectories(Space(rows, np.ones(rows.n_categories), rows.n_columns), np.arange(3, 6), 1, rng)
+    write_csv(io.BytesIO(), {"number": np.zeros(1)})
+    run_em(rows, rule.mixture, smoothing=1.0)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from catclust.cli.imports import import_scikit_learn
 from catclust.cli.options import InputOrFolder, Jobs, OutputFile, Scheduler
 from catclust.cli.read_options import FITTED, Reader, reading_options
 from catclust.runtime.errors import CatclustError
@@ -28,6 +29,8 @@ def predict(
 
     Columns are matched by name, in any order, and are read as the model's own file was.
     """
+    import_scikit_learn()
+
     from catclust.readers.partitioned.folder import is_folder
     from catclust.runtime.dask_cluster import connected
     from catclust.runtime.parallel import workers

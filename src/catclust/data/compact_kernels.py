@@ -3,13 +3,13 @@
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, subroutine
 
 MOST_ROWS = 255  # that `count_values` takes, since it counts in bytes
 _BYTES_AT_ONCE = 256
 
 
-@kernel
+@subroutine
 def is_run(places: IntArray) -> bool:
     """Whether some stored columns follow one another."""
     n_breaks = 0
@@ -18,7 +18,7 @@ def is_run(places: IntArray) -> bool:
     return len(places) > 0 and n_breaks == 0
 
 
-@kernel
+@subroutine
 def spread(held: IntArray, values: IntArray) -> None:
     """Give each value of some stored bytes a byte of `values`, which is uint32."""
     for k in range(len(held)):
@@ -26,7 +26,7 @@ def spread(held: IntArray, values: IntArray) -> None:
         values[k] = (byte | byte << 6 | byte << 12 | byte << 18) & 0x03030303
 
 
-@kernel
+@subroutine
 def row_values(row: IntArray, places: IntArray, in_one_run: bool, scratch: IntArray) -> IntArray:
     """The values of one stored row at `places`, in `scratch`: uint32 of len(row) + len(places) // 4 + 1."""
     every, chosen = scratch.view(np.uint8), scratch[len(row) :].view(np.uint8)[: len(places)]

@@ -33,7 +33,8 @@ def mark_used(codes: IntArray, offsets: IntArray, used: BoolArray) -> None:
     for j in range(codes.shape[1]):
         most_levels = max(most_levels, offsets[j + 1] - offsets[j])
     if most_levels <= 60:  # one bit per code, -2 and -1 included, which vector instructions can set
-        bits = np.zeros(codes.shape[1], np.int64)
+        bits = np.empty(codes.shape[1], np.int64)
+        bits[:] = 0
         for i in range(codes.shape[0]):
             if i % 32 == 31 and i < 1024:  # common levels have all occurred within the first rows
                 n_lacking = 0

@@ -25,7 +25,7 @@ def fill_points(
     is_simple = True
     for j in range(n_columns):
         is_simple &= starts[j + 1] - starts[j] == 1 and offsets[j + 1] - offsets[j] <= 3
-    places = np.zeros((3, n_columns), np.float32)
+    places = np.empty((3, n_columns), np.float32)
     for j in range(n_columns if is_simple else 0):
         for code in range(offsets[j + 1] - offsets[j]):
             places[code, j] = values[offsets[j] + code] - centres[origin + j]

@@ -17,6 +17,7 @@ from catclust.data.kinds import Family
 from catclust.data.levels import offsets_of
 from catclust.data.patterns import Patterns
 from catclust.distance import coordinate_kernels
+from catclust.distance.indicators import hamming_square, is_small
 from catclust.distance.packed import pack
 from catclust.distance.two_plane_kernels import add_shared
 from catclust.runtime.arrays import Array, FloatArray, IntArray
@@ -153,6 +154,8 @@ def squared_distances(patterns: Patterns) -> FloatArray:
     For labels alone this is the Hamming distance. In both cases, rows with missing cells are compared on the
     rest, which is rescaled.
     """
+    if patterns.kinds is None and is_small(patterns):
+        return hamming_square(patterns)
     if patterns.kinds is None:
         return pack(patterns.stored, patterns.n_levels).between(np.arange(len(patterns)))
     products = inner_products(patterns, Axes.of(patterns))

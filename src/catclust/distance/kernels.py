@@ -3,10 +3,10 @@
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import flag_bits, kernel, popcount
+from catclust.runtime.jit import flag_bits, kernel, popcount, subroutine
 
 
-@kernel
+@subroutine
 def pack_flags(flags: IntArray, out: IntArray) -> None:
     """Fill the words of `out` with one bit for each byte of `flags`."""
     for word in range(len(out)):
@@ -55,7 +55,7 @@ def pack_rows(
             pack_flags(flags, planes[i, first:last])
 
 
-@kernel
+@subroutine
 def planes_of_word(plane_starts: IntArray, word: int) -> int:
     """How many planes cover `word`."""
     n_planes = 0
@@ -64,7 +64,7 @@ def planes_of_word(plane_starts: IntArray, word: int) -> int:
     return n_planes
 
 
-@kernel
+@subroutine
 def count_mismatches(
     planes: IntArray,
     observed: IntArray,
@@ -112,7 +112,7 @@ def count_mismatches(
                 mismatches[k] += np.uint64(popcount(differing[k] & active))
 
 
-@kernel
+@subroutine
 def distances_from(
     planes: IntArray,
     observed: IntArray,
@@ -242,7 +242,7 @@ def find_nearest(
                     least, nearest[i] = distance, k
 
 
-@kernel
+@subroutine
 def doubted(distance: float, uncompared: float, typical: float) -> float:
     """`distance` if the share `uncompared` of the columns differed at the `typical` rate; never less."""
     return distance + uncompared * max(typical - distance, 0.0)

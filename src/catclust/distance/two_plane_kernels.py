@@ -9,7 +9,7 @@ import numpy as np
 
 from catclust.distance.kernels import pack_flags
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import kernel, popcount
+from catclust.runtime.jit import kernel, popcount, subroutine
 
 _CHUNK = 256  # words of four rows that stay in the nearest cache while the other rows go by
 
@@ -29,7 +29,7 @@ def pack_rows(codes: IntArray, planes: IntArray) -> int:
     return int(lowest)
 
 
-@kernel
+@subroutine
 def _compared(low: int, high: int, other_low: int, other_high: int, in_steps: bool) -> tuple[int, int]:
     """The differences within one word of two rows, and the cells that both have."""
     both = (low | ~high) & (other_low | ~other_high)

@@ -7,12 +7,12 @@ import numpy as np
 
 from catclust.distance.kernels import planes_of_word
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import kernel, popcount
+from catclust.runtime.jit import kernel, popcount, subroutine
 
 TILE, _CHUNK = 4, 256  # rows and words that are taken at a time, to stay in the nearest cache
 
 
-@kernel
+@subroutine
 def count_run(
     planes: IntArray,
     observed: IntArray,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, subroutine
 
 _MOST_STEPS, _MOST_SWEEPS, _TOLERANCE = 30, 200, 1e-4
 
@@ -58,7 +58,7 @@ def fit_shares(
             out[row] = most_likely_shares(frequencies, held[:n_held])
 
 
-@kernel
+@subroutine
 def most_likely_shares(frequencies: FloatArray, held: FloatArray) -> FloatArray:
     """The q that maximises ``held @ log(q @ frequencies)``, by Newton's steps within q >= 0.
 
@@ -94,7 +94,7 @@ def most_likely_shares(frequencies: FloatArray, held: FloatArray) -> FloatArray:
     return shares / shares.sum()
 
 
-@kernel
+@subroutine
 def newton_step(shares: FloatArray, gradient: FloatArray, curvature: FloatArray) -> FloatArray:
     """The best step of the quadratic approximation that leaves no share below 0, one group at a time.
 

@@ -124,8 +124,11 @@ class Resampling:
         seed = getattr(self._model, "random_state", 0)
         n_resamples = np.clip(affordable, _FEWEST_RESAMPLES, _MOST_RESAMPLES)
         seeds = generator(seed if isinstance(seed, int) else 0).integers(2**31, size=n_resamples).tolist()
+        n_cells = min(self._size, len(self._patterns)) * self._n_columns
         with workers(self._model.n_jobs):
-            return list(run_tasks(lambda _, seed: refit(seed), None, seeds, description=description))
+            return list(
+                run_tasks(lambda _, seed: refit(seed), None, seeds, description=description, n_cells=n_cells)
+            )
 
     def _draw(self, seed: int) -> _Resample:
         if seed in self._resamples:

@@ -7,7 +7,7 @@ last digit. A panel's table holds the combinations of its first bundle, then tho
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import add_row, add_to_rows, kernel, sum_rows
+from catclust.runtime.jit import add_row, add_to_rows, kernel, subroutine, sum_rows
 
 _ROWS = 32  # whose cells stay in the cache while their columns go by
 
@@ -34,7 +34,7 @@ def combine(codes: IntArray, starts: IntArray, radices: IntArray, first_row: int
                 n_earlier += size
 
 
-@kernel
+@subroutine
 def list_members(
     starts: IntArray, radices: IntArray, offsets: IntArray, members: IntArray
 ) -> tuple[int, int]:

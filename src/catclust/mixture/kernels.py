@@ -24,7 +24,7 @@ def expectation(
     scores, log_likelihood = np.empty((_ROWS, log_table.shape[1])), 0.0
     for top in range(0, len(categories), _ROWS):
         block = categories[top : top + _ROWS]
-        scores.fill(0.0)
+        scores[:] = 0.0
         for i in range(len(block)):
             sum_rows(log_table, block, i, scores)
         log_likelihood += share_out(scores, weights[top : top + _ROWS], log_shares, counts)
@@ -44,8 +44,7 @@ def share_out(scores: FloatArray, weights: FloatArray, log_shares: FloatArray, c
     by_class, best, totals = np.empty((n_classes, _ROWS)), np.empty(_ROWS), np.empty(_ROWS)
     for top in range(0, len(weights), _ROWS):
         block, n = scores[top:], min(_ROWS, len(weights) - top)
-        best.fill(-np.inf)
-        totals.fill(0.0)
+        best[:], totals[:] = -np.inf, 0.0
         for k in range(n_classes):
             for i in range(n):
                 by_class[k, i] = block[i, k] + log_shares[k]
@@ -112,7 +111,7 @@ def iterate(
     log_likelihood = -np.inf
     for step in range(max_steps):
         log_prior = maximisation(counts, offsets, prior, log_shares, log_table)
-        counts.fill(0.0)
+        counts[:] = 0.0
         log_likelihood = expectation(categories, weights, log_shares, log_table, counts)
         gain = log_likelihood + log_prior - objective
         objective = log_likelihood + log_prior

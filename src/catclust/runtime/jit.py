@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from catclust.runtime.kernel_cache import cached_kernel
 
@@ -27,6 +27,11 @@ def kernel(function: Function) -> Function:
     """
     # Nothing calls a kernel through a C pointer, and that wrapper is a sixth of the time to compile.
     return cast(Function, cached_kernel(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
+
+
+def subroutine(function: Function) -> Function:
+    """Compile `function` into the kernels that call it. It needs no entry from Python, which saves time."""
+    return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
 @intrinsic

@@ -27,6 +27,8 @@ Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_CELLS_FOR_THREADS = 12_000
+
 
 @dataclass(frozen=True)
 class _Workers:
@@ -138,17 +140,21 @@ def run_tasks(
     *,
     description: str | None = None,
     portable: bool = False,
+    n_cells: float = math.inf,
 ) -> Iterator[Result]:
     """Yield ``function(shared, task)`` for each task, in order, a few tasks ahead of the consumer.
 
     A `description` shows progress. Tasks that are `portable` may run in other processes, when there is a
     Dask client: `function` must then be a module-level function that only returns its result, and `shared`
     (or each item, if it is a plain tuple) is sent once while `workers` is open, so it must not change.
-    Work started inside a task is silent, and starts no threads of its own.
+    Work started inside a task is silent, and starts no threads of its own. Tasks that fit a
+    table may give its `n_cells`: a small one keeps them in Python, where threads would wait for each other.
     """
     setting = _current()
     if portable and setting.cluster is not None:
         results = setting.cluster.run(partial(_run_alone, function), shared, tasks, check_cancelled)
+    elif n_cells < _CELLS_FOR_THREADS:
+        results = _in_turn(function, shared, tasks, replace(setting, n_threads=1, pool=None))
     elif setting.n_threads > 1 and len(tasks) > 1:
         results = _on_threads(function, shared, tasks, setting)
     else:

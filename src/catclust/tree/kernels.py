@@ -7,14 +7,14 @@ children, so one loop over the rows, up or down, does the work of a recursion.
 import numpy as np
 
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.jit import kernel, prefetch
+from catclust.runtime.jit import kernel, prefetch, subroutine
 
 SINGLE, AVERAGE, COMPLETE, WARD = range(4)
 _BLOCK = 128
 _AHEAD = 64
 
 
-@kernel
+@subroutine
 def first_smallest(keys: IntArray, floors: IntArray) -> int:
     """The first position of the smallest ``max(keys, floors)``.
 
@@ -35,7 +35,7 @@ def first_smallest(keys: IntArray, floors: IntArray) -> int:
     return position
 
 
-@kernel
+@subroutine
 def unite(
     method: int,
     to_a: FloatArray,
@@ -78,7 +78,7 @@ def weigh_for_ward(distances: FloatArray, weights: FloatArray) -> None:
         first += len(others)
 
 
-@kernel
+@subroutine
 def count_below(ascending: IntArray, n: int, value: int) -> int:
     """How many of the first `n` entries are less than `value`."""
     low, high = 0, n
@@ -88,7 +88,7 @@ def count_below(ascending: IntArray, n: int, value: int) -> int:
     return low
 
 
-@kernel
+@subroutine
 def copy_column(distances: FloatArray, rows: IntArray, slots: IntArray, column: int, out: FloatArray) -> None:
     """Copy one column of the condensed matrix.
 

@@ -1,9 +1,11 @@
 """Agglomerative trees over weighted rows."""
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 from catclust.data.patterns import Patterns
-from catclust.distance.metric import condensed_distances
+from catclust.distance.indicators import hamming_square, is_small
+from catclust.distance.metric import condensed_distances, metric_of
 from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import check_cancelled
 from catclust.tree import kernels
@@ -15,6 +17,7 @@ LINKAGES = {
     "ward": kernels.WARD,
 }
 _UPDATES_PER_CALL = 20_000_000
+_MOST_ROWS_OF_A_SQUARE = 1000  # with more, the half that is not needed takes too long
 
 
 def linkage(condensed: FloatArray, weights: FloatArray, method: str) -> FloatArray:
@@ -68,6 +71,9 @@ def linkage(condensed: FloatArray, weights: FloatArray, method: str) -> FloatArr
 
 def hamming_tree(patterns: Patterns, method: str = "average") -> FloatArray:
     """The tree of the patterns' distances, Hamming's unless they carry a metric. Leaf i is pattern i."""
+    if metric_of(patterns) is None and is_small(patterns) and len(patterns) <= _MOST_ROWS_OF_A_SQUARE:
+        condensed = squareform(hamming_square(patterns).astype(np.float32), checks=False)
+        return linkage(condensed, patterns.weights, method)
     return linkage(condensed_distances(patterns), patterns.weights, method)
 
 

@@ -5,10 +5,13 @@ plus the variance of each. So a cluster needs only its centre, its variance and 
 """
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from catclust.runtime.arrays import FloatArray
 from catclust.tree import point_kernels
-from catclust.tree.linkage import subtree_totals
+from catclust.tree.linkage import linkage, subtree_totals
+
+_CHAIN_FROM = 500  # points; with fewer, the matrix is as quick, and a kernel less is compiled
 
 
 def average_linkage(points: FloatArray, weights: FloatArray) -> FloatArray:
@@ -18,6 +21,8 @@ def average_linkage(points: FloatArray, weights: FloatArray) -> FloatArray:
     interrupted, so it is for some thousands of points.
     """
     n = len(weights)
+    if n < _CHAIN_FROM:
+        return linkage(pdist(points.T, "sqeuclidean").astype(np.float32), weights, "average")
     n_spare = -len(points) % point_kernels.DIMENSIONS_AT_ONCE
     centres, merges = np.zeros((len(points) + n_spare, n), np.float32), np.empty((n - 1, 3))
     centres[: len(points)] = points

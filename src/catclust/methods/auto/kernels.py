@@ -6,13 +6,13 @@ Points are float32 of shape (n_dimensions, n_points), so that distances vectoris
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, subroutine
 
 
-@kernel
+@subroutine
 def squared_distances(points: FloatArray, centre: FloatArray, out: FloatArray) -> None:
     """The squared distance of each point from `centre`."""
-    out.fill(0)
+    out[:] = 0
     for dimension in range(points.shape[0]):
         coordinates, position = points[dimension], centre[dimension]
         for i in range(len(out)):
@@ -24,9 +24,16 @@ def squared_distances(points: FloatArray, centre: FloatArray, out: FloatArray) -
 def spread_centres(points: FloatArray, weights: FloatArray, draws: FloatArray, centres: FloatArray) -> None:
     """Greedy k-means++: centre c is the best of the points that the uniform ``draws[c]`` pick."""
     n_dimensions, n = points.shape
-    gaps, distances = np.full(n, np.float32(1e9)), np.empty(n, np.float32)
-    trial = np.empty(n_dimensions, np.float32)
-    total = 1e9 * weights.sum()
+    gaps, distances, trial = (
+        np.empty(n, np.float32),
+        np.empty(n, np.float32),
+        np.empty(n_dimensions, np.float32),
+    )
+    total = 0.0
+    for i in range(n):
+        gaps[i] = 1e9
+        total += weights[i]
+    total *= 1e9
     for c in range(len(centres)):
         best = np.inf
         for draw in draws[c, : 1 if c == 0 else draws.shape[1]]:
@@ -57,12 +64,12 @@ def lloyd(
     """Lloyd's steps, in place, until no label changes. Ties go to the first centre. Returns the cost."""
     n_dimensions, n = points.shape
     gaps, distances = np.empty(n, np.float32), np.empty(n, np.float32)
-    nearest = np.zeros(n, np.int32)
-    sums = np.zeros((len(centres), n_dimensions + 1))  # the last column holds the weight
-    labels.fill(-1)
+    nearest = np.empty(n, np.int32)
+    sums = np.empty((len(centres), n_dimensions + 1))  # the last column holds the weight
+    sums[:], labels[:] = 0, -1
     cost = 0.0
     for _ in range(max_steps):
-        gaps.fill(np.inf)
+        gaps[:], nearest[:] = np.inf, 0
         for c in range(len(centres)):
             squared_distances(points, centres[c], distances)
             for i in range(n):

@@ -60,7 +60,9 @@ class Candidates:
 
     def __init__(self, sample: Sample, sources: Mapping[str, Source], rng: np.random.Generator) -> None:
         self.sample, self._seed = sample, int(rng.integers(2**63))
-        cutters = run_tasks(lambda _, source: source(sample), None, list(sources.values()))
+        cutters = run_tasks(
+            lambda _, source: source(sample), None, list(sources.values()), n_cells=sample.core.stored.size
+        )
         self._cutters = dict(zip(sources, cutters, strict=True))
         self._made: dict[int, _Proposal] = {}
 
@@ -82,7 +84,8 @@ class Candidates:
         if not tasks:
             return
         made: list[_Candidate] = []
-        for candidate in run_tasks(_candidate, (patterns, self.sample.core), tasks, portable=True):
+        shared = patterns, self.sample.core
+        for candidate in run_tasks(_candidate, shared, tasks, portable=True, n_cells=patterns.stored.size):
             made.append(candidate)
             if len(made) == len(self._cutters):
                 self._made[counts.pop(0)], made = _proposal(made, patterns.weights), []
@@ -116,8 +119,8 @@ class Trials:
         starts = {source: start}
         if n_clusters - 1 in self._made:
             starts["worst-fitting rows"] = _with_one_more_class(patterns, self._made[n_clusters - 1].mixture)
-        fits = zip(starts, run_tasks(_settle, patterns, list(starts.values())), strict=True)
-        source, fit = max(fits, key=lambda named: named[1].log_likelihood)
+        fits = run_tasks(_settle, patterns, list(starts.values()), n_cells=patterns.stored.size)
+        source, fit = max(zip(starts, fits, strict=True), key=lambda named: named[1].log_likelihood)
         likeliest = Partition.of(source, patterns, classes_of(patterns, fit.mixture))
         return Trial(n_clusters, consensus, agreement, likeliest, fit.mixture, _aic3(patterns, fit))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, subroutine
 
 
 @kernel
@@ -19,7 +19,7 @@ def take_pairs(condensed: FloatArray, n: int, rows: IntArray, out: FloatArray) -
         first += len(others)
 
 
-@kernel
+@subroutine
 def mark_draws(drawn: BoolArray, seed: int) -> None:
     """Draw as many times as `drawn` is long, with replacement, and mark what was drawn.
 

@@ -21,7 +21,14 @@ def permuted_trajectories(
     Each column is permuted on its own, which keeps its levels' shares and removes all structure.
     """
     seeds = draw_seeds(rng, n_permutations)
-    results = run_tasks(_permuted, (space, sizes), seeds, description="Permuting", portable=True)
+    results = run_tasks(
+        _permuted,
+        (space, sizes),
+        seeds,
+        description="Permuting",
+        portable=True,
+        n_cells=space.patterns.stored.size,
+    )
     return np.concatenate(list(results))
 
 

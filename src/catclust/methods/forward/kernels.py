@@ -8,14 +8,14 @@ together: the look-up table has a column, or lane, for each, so that one vector 
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import LANES, kernel, sum_rows
+from catclust.runtime.jit import LANES, kernel, subroutine, sum_rows
 
 GRAIN = 2.0**-20  # weights are multiples of this, so that their sums are exact in any order
 _TIE = 1e-11  # dissimilarities this close, relatively, differ only by rounding
 _INFINITE_BITS = 0x7FF0000000000000
 
 
-@kernel
+@subroutine
 def _key(pattern: int, amount: float) -> np.uint64:
     """A subset's key is the XOR of these, which are scrambled as in SplitMix64."""
     if amount == 0:
@@ -38,7 +38,7 @@ def summarise(categories: IntArray, amounts: FloatArray, counts: FloatArray, key
                     counts[search, categories[i, j]] += amount
 
 
-@kernel
+@subroutine
 def _fill_tables(
     counts: FloatArray, offsets: IntArray, level_weights: FloatArray, terms: FloatArray, known: FloatArray
 ) -> bool:
@@ -94,7 +94,7 @@ def measure(
                 out[lane, i] = sums[lane] * (n_columns / n_compared[lane]) if n_compared[lane] else farthest
 
 
-@kernel
+@subroutine
 def _extremes(distances: FloatArray, weights: FloatArray, amounts: FloatArray) -> tuple[float, float]:
     """The least dissimilarity outside the subset (equation 6), and the largest inside."""
     bits = distances.view(np.int64)  # ordered like the non-negative floats, and the loop becomes vector code
@@ -106,7 +106,7 @@ def _extremes(distances: FloatArray, weights: FloatArray, amounts: FloatArray) -
     return np.int64(nearest).view(np.float64), np.int64(farthest).view(np.float64)
 
 
-@kernel
+@subroutine
 def _weigh(
     values: FloatArray, masses: FloatArray, least: float, most: float
 ) -> tuple[float, float, float, float]:
@@ -120,7 +120,7 @@ def _weigh(
     return low, high, below * GRAIN, through * GRAIN
 
 
-@kernel
+@subroutine
 def _find_cut(
     distances: FloatArray,
     weights: FloatArray,
@@ -156,7 +156,7 @@ def _find_cut(
         least = most = values[n_left * 7919 % 10007 * n_left // 10007]
 
 
-@kernel
+@subroutine
 def _refill(
     categories: IntArray,
     weights: FloatArray,
@@ -224,7 +224,8 @@ def advance(
     `keys` (n_subsets, n_steps + 1) starts with each subset's key and gets the key after each step.
     `extremes` (n_subsets, n_steps, 2) gets the two of `_extremes` before each step.
     """
-    tables = np.zeros((2, counts.shape[1], LANES))
+    tables = np.empty((2, counts.shape[1], LANES))
+    tables[:] = 0.0
     distances, scratch = np.empty((LANES, len(weights))), np.empty((2, len(weights)))
     for first in range(0, len(amounts), LANES):
         lanes = slice(first, first + LANES)

@@ -7,7 +7,7 @@ The first term belongs to the row and the last to the subset, so a complete row 
 import numpy as np
 
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, subroutine
 
 _CANCELLED = 1e-12  # a sum below this share of its terms is zero but for rounding
 
@@ -23,7 +23,7 @@ def row_terms(categories: IntArray, matrix: FloatArray) -> FloatArray:
     return terms
 
 
-@kernel
+@subroutine
 def _subset_terms(
     counts: FloatArray, offsets: IntArray, matrix: FloatArray
 ) -> tuple[FloatArray, FloatArray, BoolArray]:

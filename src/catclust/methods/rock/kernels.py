@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
-from catclust.runtime.jit import kernel, popcount
+from catclust.runtime.jit import kernel, popcount, subroutine
 
 
 class Merging(NamedTuple):
@@ -31,7 +31,7 @@ def common_neighbours(bits: IntArray, word_weights: IntArray, start: int, stop: 
             out[a, b] = total
 
 
-@kernel
+@subroutine
 def goodness(links: float, size: float, other_size: float, exponent: float) -> float:
     """The links between two clusters, divided by the number expected if they were one cluster."""
     if links == 0:
@@ -39,7 +39,7 @@ def goodness(links: float, size: float, other_size: float, exponent: float) -> f
     return links / ((size + other_size) ** exponent - (size**exponent + other_size**exponent))
 
 
-@kernel
+@subroutine
 def find_partner(state: Merging, a: int, exponent: float) -> None:
     """Find the best merge for cluster `a`; on a tie, the first."""
     state.bounds[a], state.partners[a], state.stale[a] = 0.0, -1, False

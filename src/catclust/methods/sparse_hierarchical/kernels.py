@@ -6,10 +6,10 @@ unlike sums of floats they compile to vector instructions.
 
 from catclust.distance.kernels import doubted
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, subroutine
 
 
-@kernel
+@subroutine
 def weighted_distance(codes: IntArray, i: int, others: IntArray, k: int, units: IntArray) -> float:
     """The share of the weight of the compared columns in which two rows differ; 1 if there is none."""
     differing, compared = 0, 0

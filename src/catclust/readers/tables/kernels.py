@@ -3,26 +3,26 @@
 from numba import int64
 
 from catclust.runtime.arrays import Array, IntArray
-from catclust.runtime.jit import kernel
+from catclust.runtime.jit import kernel, subroutine
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _BACKSLASH = 9, 10, 32, 34, 92
 COMPLETE, OPEN_QUOTE, STRAY_QUOTE = range(3)
 
 
-@kernel
+@subroutine
 def _skip_blanks(text: Array, at: int, separator: int) -> int:
     while text[at] == _SPACE or (text[at] == _TAB and separator != _TAB):
         at += 1
     return at
 
 
-@kernel
+@subroutine
 def _ends_cell(text: Array, at: int, separator: int) -> bool:
     after = _skip_blanks(text, at, separator)
     return text[after] == _NEWLINE or text[after] == separator or (separator == _SPACE and after > at)
 
 
-@kernel
+@subroutine
 def _copy_quoted(text: Array, at: int, escape: int, out: Array, size: int) -> tuple[int, int, int]:
     """Copy from just after an opening quote. Returns the place of the closing one, `size` and line feeds."""
     n_breaks = 0
@@ -38,7 +38,7 @@ def _copy_quoted(text: Array, at: int, escape: int, out: Array, size: int) -> tu
     return at, size, n_breaks
 
 
-@kernel
+@subroutine
 def _read_quoted(text: Array, at: int, separator: int, out: Array, size: int) -> tuple[int, int, int]:
     """`_copy_quoted` with doubled quotes or, if only that ends the cell, with R's backslashes."""
     for escape in (_QUOTE, _BACKSLASH):
