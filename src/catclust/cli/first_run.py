@@ -47,18 +47,21 @@ def fit_tiny_table() -> None:
     rng = np.random.default_rng(0)
     k_means(np.eye(4, dtype=np.float32), np.ones(4), 2, rng)
 
+    from catclust.data.compact import row_sums
     from catclust.data.patterns import merge_repeats
     from catclust.methods.forward.envelopes import permuted_trajectories
     from catclust.methods.forward.space import Space
-    from catclust.mixture.em import run_em
     from catclust.mixture.trimming import trimmed_fit
+    from catclust.tree.cut import cut
+    from catclust.tree.linkage import with_repeats
     from catclust.writers.csv_output import write_csv
 
     rows, _ = merge_repeats(rng.integers(3, size=(40, 6), dtype=np.int8), np.full(6, 3))
-    rule = trimmed_fit(rows, np.arange(len(rows)) % 2, max_iter=0).rule
+    trimmed_fit(rows, np.arange(len(rows)) % 2, max_iter=0)
     permuted_trajectories(Space(rows, np.ones(rows.n_categories), rows.n_columns), np.arange(3, 6), 1, rng)
+    cut(with_repeats(np.array([[0.0, 1.0, 1.0, 2.0]]), np.arange(2)), 2)
+    row_sums(rows.stored, rows.offsets, rows.margins)
     write_csv(io.BytesIO(), {"number": np.zeros(1)})
-    run_em(rows, rule.mixture, smoothing=1.0)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ It imports `scipy.stats`, and with that half of SciPy, for functions that our co
 a sixth of a short run.
 """
 
+import gc
 import sys
 from importlib import import_module
 from types import ModuleType
@@ -28,8 +29,13 @@ class _StandIn(ModuleType):
 
 def import_scikit_learn() -> None:
     """Import it, and leave `scipy.stats` to be imported when it is used, as SciPy does for its parts."""
+    if "sklearn" in sys.modules:
+        return
     sys.modules.setdefault(_PUT_OFF, stand_in := _StandIn(_PUT_OFF))
+    gc.disable()  # imports create many objects, but no garbage
     try:
         import_module("sklearn.base")
     finally:
         stand_in.leave()
+        gc.freeze()
+        gc.enable()

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from catclust.data.table import CategoricalTable
 from catclust.explain.summary import Summary
@@ -103,7 +104,8 @@ class TreeView:
         branches, top = recut(self.tree_model, count), self.outline
         groups = self._by_group(branches, count)
         colours = np.full(count, -1)
-        matched, partners = linear_sum_assignment(groups[:, :-1], maximize=True)
+        # `linear_sum_assignment` does the same, but takes a while to import. Here 0 would forbid a pair.
+        matched, partners = min_weight_full_bipartite_matching(csr_array(groups[:, :-1] + 1.0), maximize=True)
         colours[matched] = np.where(groups[matched, partners] > 0, partners, -1)
         colours[colours < 0] = self.n_clusters + np.arange(np.count_nonzero(colours < 0))
         return {

@@ -3,7 +3,6 @@
 import hashlib
 import re
 import sys
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -39,7 +38,7 @@ def cache_key(module: str, file: Path) -> str:
     root = file.parents[module.count(".") + (file.stem == "__init__")]
     found, waiting = {file}, [file]
     while waiting:
-        new = set(_imported_files(waiting.pop(), package, root)) - found
+        new = _imported_files(waiting.pop(), package, root) - found
         found |= new
         waiting += new
     sources = [(path.relative_to(root).as_posix(), _source(path)) for path in sorted(found)]
@@ -51,15 +50,17 @@ def _source(file: Path) -> str:
     return file.read_text(encoding="utf-8", errors="replace")
 
 
-def _imported_files(file: Path, package: str, root: Path) -> Iterator[Path]:
+@cache
+def _imported_files(file: Path, package: str, root: Path) -> set[Path]:
+    choices = []
     for parent, names, module in _IMPORT.findall(_source(file)):
         if (parent or module).partition(".")[0] == package:
             path = root.joinpath(*(parent or module).split("."))
             if path.is_dir():
-                choices = [path / f"{name}.py" for name in ("__init__", *re.findall(r"\w+", names))]
+                choices += [path / f"{name}.py" for name in ("__init__", *re.findall(r"\w+", names))]
             else:
-                choices = [path.with_suffix(".py")]
-            yield from filter(Path.is_file, choices)
+                choices.append(path.with_suffix(".py"))
+    return set(filter(Path.is_file, choices))
 
 
 @cache
