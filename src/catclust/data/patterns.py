@@ -179,10 +179,13 @@ class Patterns:
         """
         if len(self) <= n_rows:
             return np.arange(len(self)), self.weights
-        expected = self.weights * (n_rows / self.total_weight)
-        drawn = np.floor(expected + rng.random(len(self)))
-        rows = np.flatnonzero(drawn)
-        return rows, drawn[rows]
+        rows, weights = [], []
+        for start in range(0, len(self), _ROWS_PER_BLOCK):
+            expected = self.weights[start : start + _ROWS_PER_BLOCK] * (n_rows / self.total_weight)
+            drawn = np.floor(expected + rng.random(len(expected)))
+            rows.append(start + np.flatnonzero(drawn > 0))
+            weights.append(drawn[drawn > 0])
+        return np.concatenate(rows), np.concatenate(weights)
 
 
 @dataclass(frozen=True, eq=False)

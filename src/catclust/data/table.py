@@ -404,8 +404,9 @@ def _without_unused_levels(codes: CompactCodes, levels: Levels) -> tuple[Stored,
 def distinct_names(names: Sequence[Hashable]) -> tuple[str, ...]:
     """Names as text, repeated ones numbered: "a", "a (2)", ..."""
     texts = [str(name) for name in names]
-    taken = set(texts)
-    if len(taken) < len(texts):
+    hashes = np.sort(np.fromiter(map(hash, texts), np.int64, len(texts)))  # far smaller than a set
+    if (hashes[1:] == hashes[:-1]).any():
+        taken = set(texts)
         last_number: dict[str, int] = {}
         for j, text in enumerate(texts):
             number = last_number.get(text, 0) + 1

@@ -3,14 +3,14 @@
 import numpy as np
 
 from catclust.runtime.arrays import FloatArray, IntArray
-from catclust.runtime.jit import flag_bits, kernel, popcount, subroutine
+from catclust.runtime.jit import equal_bits, kernel, popcount, subroutine
 
 
 @subroutine
 def pack_flags(flags: IntArray, out: IntArray) -> None:
     """Fill the words of `out` with one bit for each byte of `flags`."""
     for word in range(len(out)):
-        out[word] = flag_bits(flags, word)
+        out[word] = ~equal_bits(flags, word, 0)
 
 
 @kernel

@@ -13,6 +13,7 @@ from catclust.runtime.arrays import FloatArray, IntArray
 from catclust.runtime.parallel import run_tasks
 
 _ROWS_PER_BLOCK, _COUNTS_AT_ONCE = 100_000, 500_000
+_STATEMENTS_AT_ONCE = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,27 +27,36 @@ class Shares:
     answered_overall: FloatArray
     size_overall: float
 
+    def take(self, statements: IntArray | slice) -> "Shares":
+        """Those of some statements. For a genome, each array of all takes tens of megabytes."""
+        counts, answered = self.counts[statements], self.answered[statements]
+        overall = self.counts_overall[statements], self.answered_overall[statements]
+        return Shares(counts, answered, self.size, *overall, self.size_overall)
+
     @cached_property
     def inside(self) -> FloatArray:
         """The share in the group; NaN if it can be told of no row there."""
-        return _ratio(self.counts, self.answered)
+        return _ratio(self.counts, self.answered, self.size)
 
     @cached_property
     def overall(self) -> FloatArray:
         """The same share among all rows, outliers included."""
-        return _ratio(self.counts_overall, self.answered_overall)
+        return _ratio(self.counts_overall, self.answered_overall, self.size_overall)
 
     @cached_property
     def distinction(self) -> FloatArray:
         """The share inside less the share among the other rows, from -1 to 1; 0 if either is unknown."""
-        outside = _ratio(self.counts_overall - self.counts, self.answered_overall - self.answered)
-        return np.nan_to_num(self.inside - outside)
+        others = self.counts_overall - self.counts, self.answered_overall - self.answered
+        return np.nan_to_num(self.inside - _ratio(*others, self.size_overall), copy=False)
 
     @cached_property
     def merit(self) -> FloatArray:
         """`distinction`, discounted where few rows on either side have a value."""
-        others = _ratio(self.answered_overall - self.answered, self.size_overall - self.size)
-        coverage = _ratio(self.answered, self.size) * others
+        if len(self.counts) > _STATEMENTS_AT_ONCE:
+            starts = range(0, len(self.counts), _STATEMENTS_AT_ONCE)
+            return np.concatenate([self.take(slice(at, at + _STATEMENTS_AT_ONCE)).merit for at in starts])
+        others = _ratio(self.answered_overall - self.answered, self.size_overall - self.size, 0.0)
+        coverage = _ratio(self.answered, self.size, 0.0) * others
         return np.round(self.distinction * np.sqrt(np.nan_to_num(coverage)), 12)
 
 
@@ -119,13 +129,13 @@ def counts_by_group(rows: Patterns, labels: IntArray, n_groups: int) -> Iterator
 
 def best_first(merit: FloatArray, limit: int | None = None) -> IntArray:
     """Positions by falling `merit`. Ties go to the earlier one."""
-    positions = np.arange(len(merit))
-    if limit is not None and limit < len(positions):
-        positions = positions[merit >= np.sort(merit)[-limit]]  # `partition` is slow on many ties
+    if limit is None or not 0 < limit < len(merit):
+        return np.argsort(-merit, kind="stable")[:limit]
+    least = np.sort(merit)[-limit]  # `partition` is slow on many ties
+    positions = np.append(np.flatnonzero(merit > least), np.flatnonzero(merit == least)[:limit])
     return positions[np.argsort(-merit[positions], kind="stable")[:limit]]
 
 
-def _ratio(part: FloatArray, whole: FloatArray | float) -> FloatArray:
-    # A difference of two equal sums of weights can leave a trace of rounding.
-    exists = whole > 1e-9 * np.max(whole, initial=0)
-    return np.divide(np.maximum(part, 0), whole, out=np.full(len(part), np.nan), where=exists)
+def _ratio(part: FloatArray, whole: FloatArray | float, scale: float) -> FloatArray:
+    # A difference of two equal sums of weights, on this scale, can leave a trace of rounding.
+    return np.divide(np.maximum(part, 0), whole, out=np.full(len(part), np.nan), where=whole > 1e-10 * scale)

@@ -119,7 +119,7 @@ class Portrait:
     def n_diagnostic(self) -> int:
         """The columns in which most members have a value, all of them one that no other row has."""
         levels = self.labels.levels
-        return int(((levels.distinction > 1 - 1e-9) & (levels.merit > 0.7)).sum())
+        return int((levels.take(np.flatnonzero(levels.merit > 0.7)).distinction > 1 - 1e-9).sum())
 
     def typical_row(self) -> int | None:
         """The member that agrees most with the members; of equal ones, the first."""
@@ -141,12 +141,13 @@ class Portrait:
         describer, table, levels = self.describers[part], self.wording.table, self.labels.levels
         first, codes = table.levels.offsets[column], np.flatnonzero(describer.fitting_levels(number))
         code = codes[levels.merit[first + codes].argmax()]
+        line = levels.take(np.array([first + code]))
         return Mark(
             column=table.columns[column],
             level=label_text(table.levels[column][code]),
-            share_inside=float(levels.inside[first + code]),
-            share_overall=float(levels.overall[first + code]),
-            distinction=float(levels.distinction[first + code]),
+            share_inside=float(line.inside[0]),
+            share_overall=float(line.overall[0]),
+            distinction=float(line.distinction[0]),
             kind=table.variables[column].kind.value,
             question=table.variables[column].question,
             merit=merit,

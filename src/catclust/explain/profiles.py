@@ -80,14 +80,15 @@ def profile_lines(portrait: Portrait, top: int | None) -> dict[str, Array]:
     """One cluster's lines."""
     shares, levels = portrait.labels.levels, portrait.wording.table.levels
     categories = best_first(shares.merit, top)
+    shares = shares.take(categories)
     used, each = np.unique(levels.entries[categories], return_inverse=True)
     lines = {
         "column": portrait.labels.rows.category_columns[categories],
         "level": np.fromiter((levels.vocabulary[entry] for entry in used.tolist()), object, len(used))[each],
-        "count": shares.counts[categories],
-        "share_inside": shares.inside[categories],
-        "share_overall": shares.overall[categories],
-        "distinction": shares.distinction[categories],
+        "count": shares.counts,
+        "share_inside": shares.inside,
+        "share_overall": shares.overall,
+        "distinction": shares.distinction,
     }
     if not any(describer.measure for describer in portrait.describers):
         return lines

@@ -8,6 +8,7 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from catclust.data.assignment import Assignment, Status
+from catclust.data.compact import CompactCodes
 from catclust.data.levels import label_text
 from catclust.data.reading import Reading
 from catclust.data.table import TableLike, as_table
@@ -28,6 +29,7 @@ from catclust.methods.dask_frames import refuse_lazy_labels
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.checks import LabelsLike
 from catclust.runtime.docstrings import documented
+from catclust.runtime.memory import release_memory
 from catclust.runtime.phrases import counted
 
 _MOST_PROFILE_LINES = 100_000
@@ -240,6 +242,8 @@ def summarise(model: CategoricalClusterer, table: TableLike, *, truth: LabelsLik
         judged = Verdict(np.full(n_groups, np.nan), False)
     else:
         judged = verdict(model, table, _doubt(found, rests_on))
+    if isinstance(table.stored, CompactCodes):
+        release_memory()
     stabilities = judged.stabilities
     top = max(10, _MOST_PROFILE_LINES // max(n_groups, 1))
     flagged = flagged_rows(assignment, n_groups)

@@ -81,9 +81,10 @@ def utf8_blocks(source: Source, encoding: str) -> Iterator[bytes]:
                 "Save it as CSV, or pass --encoding if it is text."
             )
         # A carriage return at the very end may be half of a line end.
-        end = max(block.rfind(b"\n"), block.rstrip(b"\r").rfind(b"\r")) + 1
+        end = block.rfind(b"\n") + 1
+        end += block[end:].rstrip(b"\r").rfind(b"\r") + 1
         if end:
-            lines = _with_line_feeds(b"".join([*pending, block[:end]]))
+            lines = _with_line_feeds(b"".join([*pending, memoryview(block)[:end]]))
             n_lines += count_byte(lines, "\n")
             pending = []
             yield lines

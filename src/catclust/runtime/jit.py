@@ -45,16 +45,19 @@ def popcount(typing_context: Any, word: Any) -> Any:
 
 
 @intrinsic
-def flag_bits(typing_context: Any, flags: Any, word: Any) -> Any:
-    """One bit for each of the bytes ``flags[64 * word :][:64]``: whether it is not 0. For kernels."""
+def equal_bits(typing_context: Any, values: Any, word: Any, byte: Any) -> Any:
+    """One bit for each of the bytes ``values[64 * word :][:64]``: whether it is `byte`. For kernels."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         run = ir.VectorType(ir.IntType(8), 64)
         held = builder.load(builder.gep(builder.bitcast(data, run.as_pointer()), [arguments[1]]), align=1)
-        return builder.bitcast(builder.icmp_unsigned("!=", held, ir.Constant(run, None)), ir.IntType(64))
+        first = builder.insert_element(ir.Constant(run, None), arguments[2], cgutils.int32_t(0))
+        wanted = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(cgutils.int32_t, 64), None))
+        return builder.bitcast(builder.icmp_unsigned("==", held, wanted), ir.IntType(64))
 
-    return types.uint64(types.uint8[::1], types.intp), generate
+    held = types.Array(types.uint8, 1, "C", readonly=not values.mutable)
+    return types.uint64(held, types.intp, types.uint8), generate
 
 
 @intrinsic

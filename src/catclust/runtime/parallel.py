@@ -10,7 +10,7 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
@@ -136,13 +136,16 @@ def check_cancelled() -> None:
 def run_tasks(
     function: Callable[[Shared, Task], Result],
     shared: Shared,
-    tasks: Sequence[Task],
+    tasks: Sequence[Task] | Iterator[Task],
     *,
     description: str | None = None,
     portable: bool = False,
     n_cells: float = math.inf,
+    most_ahead: int | None = None,
 ) -> Iterator[Result]:
     """Yield ``function(shared, task)`` for each task, in order, a few tasks ahead of the consumer.
+
+    Tasks that are large may come from an iterator, and no more than `most_ahead` of them are then held.
 
     A `description` shows progress. Tasks that are `portable` may run in other processes, when there is a
     Dask client: `function` must then be a module-level function that only returns its result, and `shared`
@@ -151,15 +154,16 @@ def run_tasks(
     table may give its `n_cells`: a small one keeps them in Python, where threads would wait for each other.
     """
     setting = _current()
+    n_tasks = len(tasks) if isinstance(tasks, Sized) else None
     if portable and setting.cluster is not None:
-        results = setting.cluster.run(partial(_run_alone, function), shared, tasks, check_cancelled)
+        results = setting.cluster.run(partial(_run_alone, function), shared, list(tasks), check_cancelled)
     elif n_cells < _CELLS_FOR_THREADS:
         results = _in_turn(function, shared, tasks, replace(setting, n_threads=1, pool=None))
-    elif setting.n_threads > 1 and len(tasks) > 1:
-        results = _on_threads(function, shared, tasks, setting)
+    elif setting.n_threads > 1 and n_tasks not in (0, 1):
+        results = _on_threads(function, shared, tasks, setting, most_ahead or 4 * setting.n_threads)
     else:
         results = _in_turn(function, shared, tasks, setting)
-    with stage(description, len(tasks)) if description else nullcontext(lambda steps: None) as advance:
+    with stage(description, n_tasks) if description else nullcontext(lambda steps: None) as advance:
         for result in results:
             advance(1)
             yield result
@@ -199,14 +203,18 @@ def _run_alone(function: Callable[[Shared, Task], Result], shared: Shared, task:
 
 
 def _in_turn(
-    function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], setting: _Workers
+    function: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task], setting: _Workers
 ) -> Iterator[Result]:
     for task in tasks:
         yield _run_one(function, shared, task, setting)  # a lone task may use the idle threads
 
 
 def _on_threads(
-    function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], setting: _Workers
+    function: Callable[[Shared, Task], Result],
+    shared: Shared,
+    tasks: Iterable[Task],
+    setting: _Workers,
+    most_ahead: int,
 ) -> Iterator[Result]:
     cancelled, n_threads = threading.Event(), setting.n_threads
     inner = replace(setting, n_threads=1, cancelled=cancelled, pool=None)
@@ -215,7 +223,7 @@ def _on_threads(
         try:
             for task in tasks:
                 pending.append(pool.submit(_run_one, function, shared, task, inner))
-                if len(pending) >= 4 * n_threads:
+                if len(pending) >= min(most_ahead, 4 * n_threads):
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()

@@ -27,12 +27,17 @@ def write_archive(stream: BinaryIO, document: object, arrays: Mapping[str, Array
         text = json.dumps(document, allow_nan=False, separators=(",", ":"))
         archive.writestr(zipfile.ZipInfo(DOCUMENT), text, zipfile.ZIP_DEFLATED, 1)
         for name, array in arrays.items():
-            content = io.BytesIO()
             little_endian = np.asarray(array, array.dtype.newbyteorder("<"), order="C")
-            npy.write_array(content, little_endian, (1, 0), allow_pickle=False)
-            # Floats hardly shrink, and those of a million rows would take a second.
-            method = zipfile.ZIP_STORED if array.dtype.kind == "f" else zipfile.ZIP_DEFLATED
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), content.getbuffer(), method, 1)
+            member = zipfile.ZipInfo(f"{name}.npy")
+            if (
+                array.dtype.kind == "f"
+            ):  # floats hardly shrink, and those of a million rows would take a second
+                member.file_size = array.nbytes  # which tells whether it needs Zip64
+                with archive.open(member, "w") as stored:
+                    npy.write_array(stored, little_endian, (1, 0), allow_pickle=False)
+            else:
+                npy.write_array(content := io.BytesIO(), little_endian, (1, 0), allow_pickle=False)
+                archive.writestr(member, content.getbuffer(), zipfile.ZIP_DEFLATED, 1)
 
 
 class Archive:

@@ -1,7 +1,6 @@
 """CSV that spreadsheets and programs both read as it was meant."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ import pyarrow.compute as pc
 from catclust.data.levels import label_text
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.parallel import run_tasks
-from catclust.writers.kernels import MOST_BYTES, NO_NUMBER, spell_numbers
+from catclust.writers.kernels import MOST_BYTES, NO_NUMBER, WORDS, spell_lines
 
 _BYTE_ORDER_MARK = "\ufeff".encode()
 _ROWS_PER_BLOCK = 30_000
@@ -92,15 +91,28 @@ def _cells(column: Any) -> pa.Array:
 def _lines(block: list[Any]) -> Any:
     """The bytes of some rows."""
     block = [np.arange(own.start, own.stop, own.step) if isinstance(own, range) else own for own in block]
-    parts: list[Any] = []
-    for are_numbers, run in groupby(block, _are_plain_numbers):
-        columns = list(run)
-        parts += [_spelled(columns)] if are_numbers else map(_cells, columns)
-    comma, end, nothing = (pa.scalar(text, pa.large_string()) for text in (",", "\n", ""))
-    lines = pc.binary_join_element_wise(*parts, comma) if len(parts) > 1 else parts[0]
-    lines = pc.binary_join_element_wise(lines, nothing, end)
-    _, offsets, content = lines.buffers()
-    return memoryview(content)[: np.frombuffer(offsets, np.int64)[len(lines)]]
+    values, decimals = np.empty((len(block), len(block[0])), np.int64), np.zeros(len(block), np.int64)
+    texts, n_bytes = [pa.array([""], pa.large_string())], values.size * MOST_BYTES + 1
+    for j, column in enumerate(block):
+        if not _are_plain_numbers(column):
+            is_coded = isinstance(column, pa.DictionaryArray) and len(column.dictionary) <= len(column)
+            own = column.dictionary if is_coded else _cells(column)
+            codes = column.indices.to_numpy() if is_coded else np.arange(len(own))
+            n_bytes += int(pc.binary_length(own).to_numpy()[codes].sum())
+            values[j], decimals[j] = codes, WORDS
+            values[j] += sum(map(len, texts))
+            texts.append(own)
+        elif column.dtype.kind == "f":
+            scaled = column * 10.0**_DECIMALS
+            values[j], decimals[j] = np.fmax(np.rint(scaled, out=scaled), NO_NUMBER, out=scaled), _DECIMALS
+        else:
+            values[j] = column
+    _, bounds, words = pa.concat_arrays(texts).buffers()
+    out = np.empty(n_bytes, np.uint8)
+    start = spell_lines(
+        values, decimals, np.frombuffer(words, np.uint8), np.frombuffer(bounds, np.int64), out
+    )
+    return out[start:].data
 
 
 def _are_plain_numbers(column: Any) -> bool:
@@ -108,17 +120,6 @@ def _are_plain_numbers(column: Any) -> bool:
     if not isinstance(column, np.ndarray) or (column.dtype.kind == "f" and column.dtype != np.float64):
         return False
     return not ((column >= _LARGEST_PLAIN) | (column <= -_LARGEST_PLAIN)).any()
-
-
-def _spelled(columns: list[Array]) -> Any:
-    """Neighbouring columns of plain numbers as one column of text, with their commas."""
-    values = np.empty((len(columns), len(columns[0])), np.int64)
-    decimals = np.array([_DECIMALS * (column.dtype.kind == "f") for column in columns], np.int64)
-    for row, column, n_decimals in zip(values, columns, decimals, strict=True):
-        row[:] = np.fmax(np.rint(column * 10.0**n_decimals), NO_NUMBER) if n_decimals else column
-    out, ends = np.empty(values.size * MOST_BYTES, np.uint8), np.empty(values.shape[1] + 1, np.int64)
-    spell_numbers(values, decimals, out, ends)
-    return pa.Array.from_buffers(pa.large_string(), len(ends) - 1, [None, *map(pa.py_buffer, (ends, out))])
 
 
 def _escaped(texts: Any) -> Any:

@@ -75,4 +75,6 @@ def _names(n_groups: int) -> list[str]:
 
 def _by_group(probabilities: FloatArray, nearest: IntArray) -> FloatArray:
     """A row without data has no probabilities."""
-    return np.where(nearest >= 0, probabilities.T, np.nan)
+    by_group = probabilities.T.copy()
+    by_group[:, nearest < 0] = np.nan
+    return by_group

@@ -1,43 +1,51 @@
-"""Spelling numbers as CSV. Arrow's cast and join give the same text in five times as long."""
+"""Spelling lines of CSV. Arrow's casts and joins give the same text in several times as long."""
+
+import numpy as np
 
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.jit import kernel
 
 NO_NUMBER = -(2**62)
+WORDS = -1
+"""In place of the decimals of a column of text."""
 MOST_BYTES = 22
 """Of one number: its sign, digits and point, and the comma."""
 
-_COMMA, _MINUS, _POINT, _ZERO = 44, 45, 46, 48
+_NEWLINE, _COMMA, _MINUS, _POINT, _ZERO = b"\n,-.0"
+_ONE, _TEN = np.uint64(1), np.uint64(10)
 
 
 @kernel
-def spell_numbers(values: IntArray, decimals: IntArray, out: Array, ends: IntArray) -> None:
-    """Write row i of `values` (n_columns, n_rows), with commas between, as ``out[ends[i]:ends[i + 1]]``.
+def spell_lines(values: IntArray, decimals: IntArray, words: Array, bounds: IntArray, out: Array) -> int:
+    """Write a line for each row of `values` (n_columns, n_rows) at the end of `out`. Returns their start.
 
     Column j counts in units of its last decimal, ``10 ** -decimals[j]``. Zeros at the end of a fraction are
-    left out, and `NO_NUMBER` is empty. Digits come out last first, so `out` is filled from its end.
+    left out, and `NO_NUMBER` is empty. In a column of `WORDS`, value v is ``words[bounds[v]:bounds[v + 1]]``.
+    Digits come out last first, so everything is written backwards.
     """
-    at = len(out)
+    at = np.uint64(len(out))
     for i in range(values.shape[1] - 1, -1, -1):
-        ends[i + 1] = at
         for j in range(values.shape[0] - 1, -1, -1):
-            value = values[j, i]
-            if value != NO_NUMBER:
-                left, place, end = -value if value < 0 else value, -decimals[j], at
-                if left == 0:
-                    place = 0
-                while left > 0 or place <= 0:
-                    if place == 0 and at < end:
-                        at -= 1
-                        out[at] = _POINT
-                    if left % 10 or place >= 0 or at < end:
-                        at -= 1
-                        out[at] = _ZERO + left % 10
-                    left, place = left // 10, place + 1
-                if value < 0:
-                    at -= 1
-                    out[at] = _MINUS
-            if j > 0:
-                at -= 1
-                out[at] = _COMMA
-    ends[0] = at
+            value, n_decimals = values[j, i], decimals[j]
+            at -= _ONE
+            out[at] = _NEWLINE if j == values.shape[0] - 1 else _COMMA
+            if n_decimals == WORDS:
+                for place in range(bounds[value + 1] - 1, bounds[value] - 1, -1):
+                    at -= _ONE
+                    out[at] = words[np.uint64(place)]
+            elif value != NO_NUMBER:
+                left, end = np.uint64(abs(value)), at
+                for _ in range(n_decimals if left else 0):
+                    digit, left = left % _TEN, left // _TEN
+                    out[at - _ONE] = _ZERO + np.int64(digit)
+                    at -= np.uint64((digit != 0) | (at < end))
+                out[at - _ONE] = _POINT
+                at -= np.uint64(at < end)
+                while True:
+                    at -= _ONE
+                    out[at], left = _ZERO + np.int64(left % _TEN), left // _TEN
+                    if not left:
+                        break
+                out[at - _ONE] = _MINUS
+                at -= np.uint64(value < 0)
+    return int(at)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from catclust.data.assignment import Assignment, Status
+from catclust.data.levels import code_type
 from catclust.methods.base import CategoricalClusterer
 from catclust.methods.fit import Fit
 from catclust.methods.registry import method_name
@@ -66,7 +67,10 @@ def save(model: CategoricalClusterer, path: PathName) -> None:
     rule, rule_arrays = stored_rule(model.fit_.rule)
     items, item_arrays = stored_items(model.fit_.items)
     row_arrays = {
-        f"rows/{name}": np.asarray(values, np.float64 if kind == "f" else None)
+        f"rows/{name}": np.asarray(
+            values,
+            np.float64 if kind == "f" else np.int8 if name == "status" else code_type(model.n_clusters_),
+        )
         for name, kind in _ROW_ARRAYS.items()
         if (values := getattr(model.fit_.assignment, name)) is not None
     }
@@ -181,4 +185,6 @@ def _restored_assignment(archive: Archive, n_clusters: int) -> Assignment:
     for name, (low, high) in bounds.items():
         if name in arrays and not low <= arrays[name].min() <= arrays[name].max() < high:
             raise ValueError(f"the {name} of a fitted row is out of range")
+        if name in arrays and name != "status":
+            arrays[name] = arrays[name].astype(np.int64, copy=False)  # it may be stored in fewer bytes
     return Assignment(**arrays)

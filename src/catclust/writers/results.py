@@ -43,7 +43,7 @@ def label_columns(
 
 
 def _reasons(reasons: Array) -> Any:
-    said = np.flatnonzero(reasons)
+    said = np.flatnonzero(reasons.astype(bool))
     codes = np.zeros(len(reasons), np.int32)
     codes[said] = 1 + np.arange(len(said))
     return coded_words(codes, ["", *reasons[said]])

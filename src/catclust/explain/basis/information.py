@@ -15,6 +15,7 @@ from catclust.explain.contrasts import counts_by_group
 from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 
 _SCALING_ROUNDS = 20
+_COLUMNS_AT_ONCE = 250_000  # each takes some 200 bytes
 
 
 class Information(NamedTuple):
@@ -29,6 +30,13 @@ def information(
     rows: Patterns, is_no_answer: BoolArray, labels: IntArray, weights: FloatArray
 ) -> Information:
     """Label -1 is in no group. Memory does not grow with the number of groups."""
+    if rows.n_columns > _COLUMNS_AT_ONCE:
+        runs = np.array_split(np.arange(rows.n_columns), rows.n_columns // _COLUMNS_AT_ONCE + 1)
+        found = [
+            information(rows.take_columns(run), is_no_answer[rows.categories_of(run)], labels, weights)
+            for run in runs
+        ]
+        return Information(*map(np.concatenate, zip(*found, strict=True)))
     columns, n_columns = rows.category_columns, rows.n_columns
     pairs = np.repeat(np.arange(n_columns), 2)
     parts = [_Dependence(columns, n_columns), _Dependence(pairs, n_columns), _Dependence(pairs, n_columns)]

@@ -142,7 +142,7 @@ class Describer:
 
     def cell(self, contrast: Contrast, shares: Shares, statement: int) -> Cell:
         """The group's part of that line."""
-        share = float(shares.inside[statement])
+        share = float(shares.take(np.array([statement])).inside[0])
         return NO_DATA if np.isnan(share) else Cell(percent(share), np.array([share]))
 
     # Single rows
@@ -181,7 +181,8 @@ class Describer:
 
 def share_finding(shares: Shares, statement: int, answer: str, phrase: str, direction: str = "") -> Finding:
     """The finding "86% answered Car to travel, against 39% overall"."""
-    inside, overall = float(shares.inside[statement]), float(shares.overall[statement])
+    own = shares.take(np.array([statement]))
+    inside, overall = float(own.inside[0]), float(own.overall[0])
     text = f"{percent(inside)} {phrase}, against {percent(overall)} overall"
     return Finding(answer, direction, "share", inside, overall, text)
 

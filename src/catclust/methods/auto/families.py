@@ -12,7 +12,7 @@ import numpy as np
 from catclust.data.assignment import Assignment
 from catclust.data.patterns import Patterns, input_rows
 from catclust.data.table import CategoricalTable
-from catclust.distance.relatives import representatives
+from catclust.distance.relatives import close_relatives, representatives
 from catclust.methods.auto.choose import Answer
 from catclust.runtime.arrays import IntArray
 
@@ -49,6 +49,8 @@ def once_per_family(
     patterns: Patterns, row_patterns: IntArray, table: CategoricalTable, n_clusters: int | None
 ) -> Unrelated:
     """One row for each family, if that leaves enough, and a note if there is any family."""
+    if not len(close_relatives(table).first):
+        return Unrelated(patterns, row_patterns)
     chosen, counted = representatives(table), np.flatnonzero(row_patterns >= 0)
     rows = counted[chosen[counted] == counted]
     if len(rows) == len(counted):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +18,15 @@ from catclust.readers.tables.grid import Grid
 from catclust.readers.tables.plain import plain_rows
 from catclust.runtime.arrays import IntArray
 from catclust.runtime.errors import CatclustError
-from catclust.runtime.parallel import run_tasks, thread_count
+from catclust.runtime.memory import release_memory
+from catclust.runtime.parallel import run_tasks
 
 _CANDIDATES = "\t;,|"  # on a tie the earlier wins
 _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _NONE = "\0"  # the separator of a table with one column
 _MOST_BLOCKS = 16  # in memory at once
-_PLAIN_FROM = 1_000_000  # bytes; with fewer, a second kernel is not worth its time to load
+# In bytes. Less is not worth loading a second kernel, and more is a line whose width must be checked first.
+_PLAIN_SIZES = range(1_000_000, 10_000_000)
 _COMMA_NUMBER = re.compile(rb"(-?\d+(,\d+)?|NA)\n")
 _COMMENT = re.compile(rb"##|# (?!of )")
 _DECLARATION = re.compile(rb'"?sep=([^\n])"?[,;\t]*\n', re.IGNORECASE)
@@ -54,8 +56,8 @@ def read_delimited(
     separator = separator or _detect_separator(head, usual, decisions)
     collector, lengths, lines, rest = CellCollector(), [], [], b""
     swallowed: list[str] = []
-    for text, rows in _split_apart(chain([head], blocks), separator):
-        if rest:  # this block starts inside a quoted cell
+    for text, rows in run_tasks(_split_and_encode, separator, chain([head], blocks), most_ahead=_MOST_BLOCKS):
+        if rest:  # threads split a block as if it began a row, but this one starts inside a quoted cell
             text = rest + text
             rows = _split(text, separator)
         distinct = collector.add_rows(rows.texts, rows.lengths)
@@ -74,23 +76,19 @@ def read_delimited(
     if swallowed:
         reason = f"the quoted cell {swallowed[0][:40]!r} spans lines that look like rows; check its quotes"
         decisions.warn("ambiguous", reason)
-    return Grid(collector.finish(), np.concatenate(lines), np.concatenate(lengths), separator)
+    grid = Grid(collector.finish(), np.concatenate(lines), np.concatenate(lengths), separator)
+    if len(lines) > _MOST_BLOCKS:
+        del lines, lengths
+        release_memory()
+    return grid
 
 
-def _split_apart(blocks: Iterator[bytes], separator: str) -> Iterator[tuple[bytes, _Rows]]:
-    """Each block with its rows, if it starts a row. Threads can split blocks only on that assumption."""
-    while batch := list(islice(blocks, min(4 * thread_count(), _MOST_BLOCKS))):
-        yield from zip(batch, run_tasks(_split_and_encode, separator, batch), strict=True)
-
-
-def _split_and_encode(separator: str, text: bytes) -> _Rows:
-    if len(text) >= _PLAIN_FROM and separator != " ":
-        _check_width(text, separator)
-        if (plain := plain_rows(text, separator)) is not None:
-            cells, lengths = plain
-            return _Rows(cells, lengths, np.arange(len(lengths)), len(text), len(lengths), kernels.COMPLETE)
+def _split_and_encode(separator: str, text: bytes) -> tuple[bytes, _Rows]:
+    if len(text) in _PLAIN_SIZES and separator != " " and (plain := plain_rows(text, separator)):
+        cells, lengths = plain
+        return text, _Rows(cells, lengths, np.arange(len(lengths)), len(text), len(lengths), kernels.COMPLETE)
     rows = _split(text, separator)
-    return rows._replace(texts=rows.texts.dictionary_encode())
+    return text, rows._replace(texts=rows.texts.dictionary_encode())
 
 
 def _checked(separator: str) -> str:
@@ -100,17 +98,12 @@ def _checked(separator: str) -> str:
     return character
 
 
-def _check_width(text: bytes, separator: str) -> tuple[int, int]:
-    """Refuse lines that are too long. Returns their number, and the most cells that they can hold."""
+def _split(text: bytes, separator: str) -> _Rows:
+    data = np.frombuffer(text, np.uint8)
     n_lines = count_byte(text, "\n")
     most_cells = n_lines + sum(count_byte(text, mark) for mark in (" \t" if separator == " " else separator))
     if n_lines:
         check_size(1, most_cells // n_lines, 0)
-    return n_lines, most_cells
-
-
-def _split(text: bytes, separator: str) -> _Rows:
-    data, (n_lines, most_cells) = np.frombuffer(text, np.uint8), _check_width(text, separator)
     out, ends = np.empty(len(data), np.uint8), np.zeros(most_cells + 1, np.int32)
     lengths, lines = np.empty((2, n_lines + 1), np.int64)
     n_rows, *progress = kernels.split_cells(data, ord(separator), out, ends, lengths, lines)

@@ -12,29 +12,32 @@ from catclust.data.levels import code_type
 from catclust.readers.tables.plain_kernels import SPARE_BYTES, number_cells
 from catclust.runtime.arrays import IntArray
 
-_NEWLINE, _QUOTE = b'\n"'
+_FIRST_ROOM, _GROWTH = 2**14, 16  # for distinct cells
 _REGULAR = r'^([^"]*|"([^"\n]|"")*")$'
 
 
 def plain_rows(text: bytes, separator: str) -> tuple[pa.DictionaryArray, IntArray] | None:
     """The cells of whole lines, and how many each line has; None unless the text is regular."""
     data = np.frombuffer(text + bytes(SPARE_BYTES), np.uint8)
-    is_end = data[: len(text)] == ord(separator)
-    if has_quotes := _QUOTE in text:
-        is_end &= ~np.logical_xor.accumulate(data[: len(text)] == _QUOTE)
-    is_end |= data[: len(text)] == _NEWLINE
-    ends = np.flatnonzero(is_end)
     words = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))  # the eight bytes from each place on
-    slots = np.zeros(2 << len(ends).bit_length(), np.int32)
-    indices, bounds = np.empty(len(ends), np.int32), np.zeros(len(ends) + 1, np.int32)
-    openings, out = np.empty((len(ends), 2), np.uint64), np.empty(len(text), np.uint8)
-    n_distinct = number_cells(data, words, ends, slots, openings, out, bounds, indices)
-    bounds = bounds[: n_distinct + 1].copy()
-    buffers = [None, pa.py_buffer(bounds), pa.py_buffer(out[: bounds[-1]].copy())]
-    distinct = pa.Array.from_buffers(pa.string(), n_distinct, buffers)
-    if has_quotes:
+    # Memory that is never written to costs nothing, so these have room for a text of nothing but line feeds.
+    out, (indices, lengths) = np.empty(len(text), np.uint8), np.empty((2, len(text)), np.int32)
+    n_distinct, room = -1, _FIRST_ROOM
+    while n_distinct < 0:
+        slots, openings, bounds = (
+            np.zeros(4 * room, np.int32),
+            np.empty((room, 2), np.uint64),
+            np.zeros(room + 1, np.int32),
+        )
+        n_distinct, n_cells, n_lines = number_cells(
+            data, words, ord(separator), slots, openings, out, bounds, indices, lengths
+        )
+        room *= _GROWTH
+    buffers = (bounds[: n_distinct + 1].copy(), out[: bounds[n_distinct]].copy())
+    distinct = pa.Array.from_buffers(pa.string(), n_distinct, [None, *map(pa.py_buffer, buffers)])
+    if b'"' in text:
         if not pc.all(pc.match_substring_regex(distinct, _REGULAR)).as_py():
             return None
         distinct = pc.replace_substring(pc.replace_substring_regex(distinct, '^"(.*)"$', r"\1"), '""', '"')
-    cells = pa.DictionaryArray.from_arrays(indices.astype(code_type(n_distinct)), distinct, safe=False)
-    return cells, np.diff(np.flatnonzero(data[ends] == _NEWLINE), prepend=-1)
+    narrow = indices[:n_cells].astype(code_type(n_distinct))
+    return pa.DictionaryArray.from_arrays(narrow, distinct, safe=False), lengths[:n_lines].astype(np.int64)
