@@ -11,12 +11,13 @@ import pytest
 
 import catclust
 from catclust.cli.running import run
-from catclust.data import assignment, encode, patterns
+from catclust.data import assignment, encode, patterns, sorting
 from catclust.data.compact import has_value
 from catclust.data.levels import translated
-from catclust.explain import contrasts, portraits, thinning
+from catclust.explain import contrasts, thinning
+from catclust.explain.basis import information
 from catclust.readers import source
-from catclust.readers.tables import arrow
+from catclust.readers.tables import arrow, delimited
 from catclust.runtime.parallel import workers
 from catclust.views import selection
 from catclust.writers import csv_output
@@ -35,7 +36,10 @@ def survey(n_rows):
 def in_small_blocks(monkeypatch):
     for module in (assignment, encode, patterns, contrasts, selection, csv_output):
         monkeypatch.setattr(module, "_ROWS_PER_BLOCK", 170)
-    monkeypatch.setattr(portraits, "_ROWS_PER_TASK", 170)
+    monkeypatch.setattr(sorting, "_KEYS_AT_ONCE", 170)
+    monkeypatch.setattr(contrasts, "_COUNTS_AT_ONCE", 1)
+    monkeypatch.setattr(contrasts, "_STATEMENTS_AT_ONCE", 7)
+    monkeypatch.setattr(delimited, "_PLAIN_SIZES", range(10**6))
     monkeypatch.setattr(source, "BLOCK_BYTES", 1000)
 
 
@@ -85,6 +89,30 @@ def test_numbers_are_spelled_as_arrow_spells_them():
     assert stream.getvalue().decode().splitlines() == list(map(",".join, expected))
     csv_output.write_csv(stream := BytesIO(), {"a": np.array([np.inf, 2.5]), "b": np.array([2**63 - 1, 0])})
     assert stream.getvalue() == b"a,b\ninf,9223372036854775807\n2.5,0\n"
+
+
+def test_words_stand_between_numbers_as_they_would_alone():
+    words, codes = ["", "é,x", "=1", "w" * 300], np.arange(50, dtype=np.int8) % 4
+    columns = {
+        "coded": csv_output.coded_words(codes, words),
+        "number": np.arange(50) - 3,
+        "rarely": csv_output.coded_words(codes.astype(np.int32) * 20, [f"r{i}" for i in range(99)]),
+        "blank": [None] * 50,
+        "single": np.arange(50, dtype=np.float32) / 4,
+    }
+    csv_output.write_csv(stream := BytesIO(), columns, header=False)
+    expected = zip(*map(csv_output.fields, columns.values()), strict=True)
+    assert stream.getvalue().decode().splitlines() == list(map(",".join, expected))
+    csv_output.write_csv(stream := BytesIO(), {"a": ["", ""]})
+    assert stream.getvalue() == b"a\n\n\n"
+
+
+def test_the_basis_is_the_same_a_few_columns_at_a_time(monkeypatch):
+    rows = patterns.input_rows(catclust.read(survey(300)))
+    arguments = rows, np.arange(rows.n_categories) % 5 == 0, np.arange(300) % 4 - 1, rows.weights
+    whole = information.information(*arguments)
+    monkeypatch.setattr(information, "_COLUMNS_AT_ONCE", 4)
+    np.testing.assert_array_equal(information.information(*arguments), whole)
 
 
 def test_quick_look_ups_equal_the_plain_ones():

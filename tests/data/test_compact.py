@@ -52,6 +52,20 @@ def test_counts_are_those_of_the_array(both, weights):
     np.testing.assert_array_equal(found, expected)
 
 
+@pytest.mark.parametrize("columns", [np.arange(301), np.arange(1100) % 299])  # the second share stored ones
+def test_sums_and_counts_of_columns_are_those_of_the_array(both, columns, monkeypatch):
+    monkeypatch.setattr(compact_kernels, "MOST_ROWS", 100)
+    stored, codes = both[0].part(columns=columns), np.ascontiguousarray(both[1][:, columns])
+    offsets, per_level = np.arange(len(columns) + 1) * 5, np.random.default_rng(0).random(5 * len(columns))
+    categories = (offsets[:-1] + codes)[codes >= 0]
+    expected = np.where(codes >= 0, per_level[offsets[:-1] + codes], 0).sum(axis=1)
+    for own in (stored, codes):
+        np.testing.assert_allclose(compact.row_sums(own, offsets, per_level), expected, rtol=1e-13)
+    np.testing.assert_array_equal(
+        stored.count_levels(offsets), np.bincount(categories, minlength=offsets[-1])
+    )
+
+
 def test_recoding_shares_the_store(both):
     stored, codes = both
     columns, firsts, table = np.array([7, 7, 3, 299]), np.array([0, 6, 6, 0]), np.arange(12)[::-1] - 1

@@ -172,20 +172,25 @@ class Patterns:
         return replace(self, stored=distinct.stored, weights=distinct.weights), positions
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> tuple[IntArray, FloatArray]:
-        """A random sample of about `n_rows` rows, without replacement: positions in order, and weights.
+        """A random sample of about `n_rows` rows; see `draw`."""
+        return draw(self.weights, n_rows, rng)
 
-        Each pattern gets its expected share of the sample, rounded at random to whole rows. A table that
-        has no more patterns than `n_rows` comes back whole.
-        """
-        if len(self) <= n_rows:
-            return np.arange(len(self)), self.weights
-        rows, weights = [], []
-        for start in range(0, len(self), _ROWS_PER_BLOCK):
-            expected = self.weights[start : start + _ROWS_PER_BLOCK] * (n_rows / self.total_weight)
-            drawn = np.floor(expected + rng.random(len(expected)))
-            rows.append(start + np.flatnonzero(drawn > 0))
-            weights.append(drawn[drawn > 0])
-        return np.concatenate(rows), np.concatenate(weights)
+
+def draw(weights: FloatArray, n_rows: int, rng: np.random.Generator) -> tuple[IntArray, FloatArray]:
+    """A random sample of about `n_rows` rows, without replacement: positions in order, and weights.
+
+    Each pattern gets its expected share of the sample, rounded at random to whole rows. If there are no more
+    patterns than `n_rows`, all come back as they are.
+    """
+    if len(weights) <= n_rows:
+        return np.arange(len(weights)), weights
+    share, rows, counts = n_rows / float(weights.sum()), [], []
+    for start in range(0, len(weights), _ROWS_PER_BLOCK):
+        expected = weights[start : start + _ROWS_PER_BLOCK] * share
+        drawn = np.floor(expected + rng.random(len(expected)))
+        rows.append(start + np.flatnonzero(drawn > 0))
+        counts.append(drawn[drawn > 0])
+    return np.concatenate(rows), np.concatenate(counts)
 
 
 @dataclass(frozen=True, eq=False)

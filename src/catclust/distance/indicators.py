@@ -5,7 +5,7 @@ import numpy as np
 from catclust.data.patterns import Patterns
 from catclust.runtime.arrays import FloatArray
 
-_MOST_ROWS, _MOST_CATEGORIES = 2500, 200
+_MOST_ROWS, _MOST_CATEGORIES = 1000, 200  # with more, bits are the quicker
 
 
 def is_small(patterns: Patterns) -> bool:

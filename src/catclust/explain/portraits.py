@@ -23,6 +23,7 @@ from catclust.runtime.arrays import BoolArray, FloatArray, IntArray
 _MOST_MARKS, _MOST_OF_A_QUESTION = 5, 2
 _LEAST_MERIT = 0.1
 _CANDIDATES = 60
+_MOST_COUNTS_KEPT = 100_000
 
 
 class Mark(NamedTuple):
@@ -166,9 +167,22 @@ class Portraits:
         # A describer may look at the table's own rows, which are then counted once.
         views = dict.fromkeys([self.rows, *(describer.rows for describer in self.describers)])
         self._overall = {rows: counts_of(rows) for rows in views}
+        self._last: tuple[IntArray, list[Portrait]] | None = None
 
     def of_groups(self, labels: IntArray, n_groups: int) -> Iterator[Portrait]:
-        """Each group in turn, so that memory does not grow with their number. Label -1 is in no group."""
+        """Each group in turn, so that memory does not grow with their number. Label -1 is in no group.
+
+        Small portraits are kept, for a next call with the same array of labels.
+        """
+        if self._last is not None and self._last[0] is labels and len(self._last[1]) == n_groups:
+            return iter(self._last[1])
+        portraits = self._of_groups(labels, n_groups)
+        if n_groups * sum(rows.n_categories for rows in self._overall) > _MOST_COUNTS_KEPT:
+            return portraits
+        self._last = labels, list(portraits)
+        return iter(self._last[1])
+
+    def _of_groups(self, labels: IntArray, n_groups: int) -> Iterator[Portrait]:
         by_view = [counts_by_group(rows, labels, n_groups) for rows in self._overall]
         for members, *counts in zip(rows_by_group(labels, n_groups), *by_view, strict=True):
             yield self._portrait(members, dict(zip(self._overall, counts, strict=True)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from catclust.data.patterns import Patterns
+from catclust.data.patterns import Patterns, draw
 from catclust.distance.coordinates import Axes
 from catclust.runtime.arrays import IntArray
 
@@ -15,11 +15,11 @@ def separation(patterns: Patterns, labels: IntArray) -> float | None:
 
     Rows are projected on the line through the two groups' centres. None unless two groups have rows.
     """
-    members = [np.flatnonzero(labels == group) for group in np.unique(labels[labels >= 0])]
+    members = [np.flatnonzero(labels == group) for group in np.flatnonzero(np.bincount(labels + 1)[1:])]
     if len(members) < 2:
         return None
     sizes = np.array([patterns.weights[own].sum() for own in members])
-    draws = [patterns.take(own).draw(_MOST_ROWS, np.random.default_rng(0)) for own in members]
+    draws = [draw(patterns.weights[own], _MOST_ROWS, np.random.default_rng(0)) for own in members]
     groups = np.repeat(np.arange(len(members)), [len(rows) for rows, _ in draws])
     positions = np.concatenate([own[rows] for own, (rows, _) in zip(members, draws, strict=True)])
     rows = patterns.take(positions, np.concatenate([weights for _, weights in draws]))

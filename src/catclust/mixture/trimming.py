@@ -163,7 +163,9 @@ def _held_out_scores(
 
 def _observed_spreads(scores: FloatArray, labels: IntArray, weights: FloatArray) -> FloatArray:
     """How much wider than standard normal each class's scores are. Dependent columns widen them."""
-    classes = [labels == k for k in range(labels.max() + 1)]
+    order = np.argsort(scores)
+    scores, labels, weights = scores[order], labels[order], weights[order]
+    classes = [np.flatnonzero(labels == k) for k in range(labels.max() + 1)]
     own = np.array([_spread(scores[rows], weights[rows]) for rows in classes])
     sizes = np.bincount(labels, weights)
     spreads = np.sqrt(
@@ -174,11 +176,9 @@ def _observed_spreads(scores: FloatArray, labels: IntArray, weights: FloatArray)
 
 
 def _spread(scores: FloatArray, weights: FloatArray) -> float:
-    """From the upper tenth of the scores, capped by the quartiles in case that tenth is all outliers."""
-    order = np.argsort(scores)
-    cumulative = np.cumsum(weights[order])
-    shares = np.array([0.25, 0.75, 0.9])
-    lower, upper, high = scores[order[np.searchsorted(cumulative, cumulative[-1] * shares)]]
+    """From the upper tenth of rising scores, capped by the quartiles in case that tenth is all outliers."""
+    cumulative = np.cumsum(weights)
+    lower, upper, high = scores[np.searchsorted(cumulative, cumulative[-1] * np.array([0.25, 0.75, 0.9]))]
     return max(0.0, min(high / 1.28, 1.15 * (upper - lower) / 1.35))
 
 

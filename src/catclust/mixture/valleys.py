@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from catclust.data.compact import row_sums
-from catclust.data.patterns import Patterns
+from catclust.data.patterns import Patterns, draw
 from catclust.mixture import families
 from catclust.mixture.em import Mixture, class_log_likelihoods
 from catclust.mixture.measures import mean_distances
@@ -47,7 +47,7 @@ def joined_groups(patterns: Patterns, labels: IntArray) -> IntArray:
     links = np.zeros((n_groups, n_groups), bool)
     if pairs:
         fitted, held_out = families.held_out(patterns, counts, SMOOTHING * patterns.margins)
-        groups = [_some_rows(patterns.take(labels == group)) for group in range(n_groups)]
+        groups = [_some_rows(patterns, np.flatnonzero(labels == group)) for group in range(n_groups)]
     for a, b in sorted(pairs):
         check_cancelled()
         # Where a third group lies well beyond these two, their line is a trait along which groups follow.
@@ -147,7 +147,8 @@ def _log_likelihoods(rows: Patterns, probabilities: FloatArray) -> FloatArray:
     return class_log_likelihoods(rows, Mixture(np.ones(len(probabilities)), probabilities))
 
 
-def _some_rows(group: Patterns) -> Patterns:
-    """A sample that stands for the whole group."""
-    rows, weights = group.draw(_MOST_ROWS, np.random.default_rng(0))
-    return group.take(rows, weights * group.total_weight / max(weights.sum(), 1e-300))
+def _some_rows(patterns: Patterns, members: IntArray) -> Patterns:
+    """A sample that stands for a whole group."""
+    own = patterns.weights[members]
+    rows, weights = draw(own, _MOST_ROWS, np.random.default_rng(0))
+    return patterns.take(members[rows], weights * own.sum() / max(weights.sum(), 1e-300))

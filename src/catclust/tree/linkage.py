@@ -17,7 +17,6 @@ LINKAGES = {
     "ward": kernels.WARD,
 }
 _UPDATES_PER_CALL = 20_000_000
-_MOST_ROWS_OF_A_SQUARE = 1000  # with more, the half that is not needed takes too long
 
 
 def linkage(condensed: FloatArray, weights: FloatArray, method: str) -> FloatArray:
@@ -71,7 +70,7 @@ def linkage(condensed: FloatArray, weights: FloatArray, method: str) -> FloatArr
 
 def hamming_tree(patterns: Patterns, method: str = "average") -> FloatArray:
     """The tree of the patterns' distances, Hamming's unless they carry a metric. Leaf i is pattern i."""
-    if metric_of(patterns) is None and is_small(patterns) and len(patterns) <= _MOST_ROWS_OF_A_SQUARE:
+    if metric_of(patterns) is None and is_small(patterns):
         condensed = squareform(hamming_square(patterns).astype(np.float32), checks=False)
         return linkage(condensed, patterns.weights, method)
     return linkage(condensed_distances(patterns), patterns.weights, method)
