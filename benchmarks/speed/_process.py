@@ -1,10 +1,15 @@
 """What a whole command costs, from the start of its process to the end (Linux and macOS)."""
 
+import compileall
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
+
+import catclust
 
 ROOT = Path(__file__).resolve().parents[2]
 PYTHON = (sys.executable,)
@@ -32,8 +37,15 @@ class Cost(NamedTuple):
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU), {self.gigabytes:.2f} GB"
 
 
+@cache
+def _compile_source() -> None:
+    """As pip does when it installs."""
+    compileall.compile_dir(Path(catclust.__file__).parent, quiet=2)
+
+
 def cost(*command: str | Path, repeats: int = 1, **environment: str) -> Cost:
     """The quickest of some runs of a command, with further `environment` variables."""
+    _compile_source()
     costs = []
     for _ in range(repeats):
         done = subprocess.run(
@@ -50,6 +62,12 @@ def cost(*command: str | Path, repeats: int = 1, **environment: str) -> Cost:
             Cost(seconds, cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, done.stderr)
         )
     return min(costs)
+
+
+def in_turns(*commands: Sequence[str | Path], repeats: int, **environment: str) -> list[Cost]:
+    """The quickest run of each command. They take turns, so that a slow spell hits all alike."""
+    rounds = [[cost(*command, **environment) for command in commands] for _ in range(repeats)]
+    return [min(own) for own in zip(*rounds, strict=True)]
 
 
 def without_avx512() -> dict[str, str]:

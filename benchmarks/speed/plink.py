@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.common import Result
 from benchmarks.speed._genomes import groups_found, growth, write_plink
-from benchmarks.speed._process import CATCLUST, cost, without_avx512
+from benchmarks.speed._process import CATCLUST, cost, in_turns, without_avx512
 
 
 def run() -> Iterator[Result]:
@@ -25,7 +25,7 @@ def run() -> Iterator[Result]:
         )
         expected = pd.read_csv(f"{out}.mdist", sep="\t", header=None).to_numpy()
         command = (*CATCLUST, "distances", "--metric", "alleles", "-o", f"{out}.tsv")
-        small, ours = cost(*command, tenth, repeats=2), cost(*command, whole)
+        small, ours = in_turns((*command, tenth), (*command, whole), repeats=3)
         lines = {"`distances --metric alleles`, PLINK set of 2,000 x 200,000 (100 MB)": ours}
         gap = np.abs(pd.read_csv(f"{out}.tsv", sep="\t", index_col=0).to_numpy() - expected).max()
         if environment := without_avx512():
@@ -39,7 +39,7 @@ def run() -> Iterator[Result]:
         yield growth(small, ours)
 
         command = (*CATCLUST, "cluster", "-o", str(out))
-        small, clustered = cost(*command, tenth, repeats=2), cost(*command, whole)
+        small, clustered = in_turns((*command, tenth), (*command, whole), repeats=2)
         found, is_right = groups_found(out)
         work, ratio = "`cluster` on that set", clustered.seconds / ours.seconds
         yield Result(

@@ -1,6 +1,6 @@
 """``catclust cluster`` on tall synthetic files, beside a process that only parses them, and beside StepMix.
 
-It needs 3 GB of room in the temporary folder.
+It needs 5 GB of room in the temporary folder.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from benchmarks.common import Result, tall_table
-from benchmarks.speed._process import CATCLUST, PYTHON, Cost, cost
+from benchmarks.speed._process import CATCLUST, PYTHON, cost, in_turns
 from catclust import ari
 
 _WORDS = ("apple", "pear", "cherry", "plum")
@@ -28,11 +28,10 @@ _MOST_GIGABYTES = 1.5
 def run() -> Iterator[Result]:
     with TemporaryDirectory() as name:
         text, parquet = Path(name, "tall.csv"), Path(name, "tall.parquet")
-        _cluster(text, _write(100_000, text))  # compiles
-
+        parsing = *PYTHON, "-c", _PARSE, text
         truth = _write(1_000_000, text)
-        (small, quality), parse = _cluster(text, truth), cost(*PYTHON, "-c", _PARSE, text, repeats=2)
-        times = small.seconds / parse.seconds
+        small, parse = in_turns(_cluster(text), parsing, repeats=6)  # the first may have to compile
+        times, quality = small.seconds / parse.seconds, _quality(text, truth)
         measured = f"{small}; {quality}; {times:.1f} times parsing alone, {parse}"
         yield Result("`cluster`, CSV of 1,000,000 x 30 words", "4 times parsing", measured, times <= 4)
         labels = Path(name, "labels.npy")
@@ -41,8 +40,8 @@ def run() -> Iterator[Result]:
         yield Result("The same file by StepMix: k given, one start, labels only", "", measured)
 
         truth = _write(10_000_000, text, parquet)
-        (large, quality), parse = _cluster(text, truth), cost(*PYTHON, "-c", _PARSE, text)
-        times = large.seconds / parse.seconds
+        large, parse, typed = in_turns(_cluster(text), parsing, _cluster(parquet), repeats=2)
+        times, quality = large.seconds / parse.seconds, _quality(text, truth)
         yield Result(
             "`cluster`, CSV of 10,000,000 x 30 words",
             f"2.5 times parsing, in {_MOST_GIGABYTES} GB",
@@ -52,11 +51,10 @@ def run() -> Iterator[Result]:
         growth = large.seconds / small.seconds, large.gigabytes / small.gigabytes
         measured = f"{growth[0]:.1f} times the time, {growth[1]:.1f} times the memory"
         yield Result("Ten times the rows", "at most 10 times", measured, max(growth) <= 10)
-        typed, quality = _cluster(parquet, truth)
         yield Result(
             "The same 10,000,000 rows in one Parquet file",
             f"quicker than the CSV, in {_MOST_GIGABYTES} GB",
-            f"{typed}; {quality}",
+            f"{typed}; {_quality(parquet, truth)}",
             typed.seconds < large.seconds and typed.gigabytes <= _MOST_GIGABYTES,
         )
 
@@ -72,9 +70,12 @@ def _write(n_rows: int, text: Path, parquet: Path | None = None) -> Any:
     return truth
 
 
-def _cluster(file: Path, truth: Any) -> tuple[Cost, str]:
-    """The cost of the command with all its files, and how right it is."""
-    used = cost(*CATCLUST, "cluster", file, "-o", file.with_name("out"))
+def _cluster(file: Path) -> tuple[str | Path, ...]:
+    """The command, with all its files."""
+    return *CATCLUST, "cluster", file, "-o", f"{file}-out"
+
+
+def _quality(file: Path, truth: Any) -> str:
     only = pyarrow.csv.ConvertOptions(include_columns=["nearest"])
-    found = pyarrow.csv.read_csv(file.with_name("out") / "labels.csv", convert_options=only)[0].to_numpy()
-    return used, f"k = {found.max() + 1}, ARI {ari(truth, found):.3f}"
+    found = pyarrow.csv.read_csv(f"{file}-out/labels.csv", convert_options=only)[0].to_numpy()
+    return f"k = {found.max() + 1}, ARI {ari(truth, found):.3f}"

@@ -1,17 +1,14 @@
 """How long a person waits for the command line: for help, for the first run, and for a small file."""
 
-import compileall
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import catclust
 from benchmarks.common import DATA, Result
-from benchmarks.speed._process import CATCLUST, PYTHON, cost
+from benchmarks.speed._process import CATCLUST, PYTHON, cost, in_turns
 
 
 def run() -> Iterator[Result]:
-    compileall.compile_dir(Path(catclust.__file__).parent, quiet=2)  # as pip does when it installs
     seconds = cost(*CATCLUST, "--help", repeats=3).seconds
     yield Result("`catclust --help`", "0.3 s", f"{seconds:.2f} s", seconds <= 0.3)
     with TemporaryDirectory() as folder:
@@ -21,8 +18,8 @@ def run() -> Iterator[Result]:
         yield Result(
             "The very first run, votes.csv", "a line says why", str(first), "Compiling" in first.said
         )
-        warm = cost(*votes, repeats=3, **cache)
-    imports = cost(*PYTHON, "-c", "import pandas, numba, sklearn", repeats=3).seconds
+        warm, peer = in_turns(votes, (*PYTHON, "-c", "import pandas, numba, sklearn"), repeats=12, **cache)
+    imports = peer.seconds
     yield Result(
         "`cluster votes.csv`, 435 x 17, warm",
         "1.3 times the imports",

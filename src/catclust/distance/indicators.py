@@ -4,13 +4,16 @@ import numpy as np
 
 from catclust.data.patterns import Patterns
 from catclust.runtime.arrays import FloatArray
+from catclust.runtime.memory import memory_limit
 
 _MOST_ROWS, _MOST_CATEGORIES = 1000, 200  # with more, bits are the quicker
+_BYTES_PER_PAIR = 16
 
 
 def is_small(patterns: Patterns) -> bool:
     """Whether `hamming_square` suits."""
-    return len(patterns) <= _MOST_ROWS and patterns.n_categories <= _MOST_CATEGORIES
+    has_room = _BYTES_PER_PAIR * len(patterns) ** 2 <= memory_limit()
+    return has_room and len(patterns) <= _MOST_ROWS and patterns.n_categories <= _MOST_CATEGORIES
 
 
 def hamming_square(patterns: Patterns) -> FloatArray:
