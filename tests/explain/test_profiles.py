@@ -59,3 +59,8 @@ def test_named_clusters_and_missing_as_a_level():
 def test_bad_labels(labels, message):
     with pytest.raises(catclust.CatclustError, match=message):
         catclust.profiles([["a"], ["b"]], labels)
+
+
+def test_a_group_that_far_outweighs_the_rest_is_still_set_apart():
+    lines = catclust.profiles({"a": list("xxyy")}, [0, 0, 1, 1], top=1, sample_weight=[1e11, 1e11, 1, 1])
+    assert lines["distinction"].tolist() == [1, 1]

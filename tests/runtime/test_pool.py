@@ -35,3 +35,11 @@ def test_an_iterator_of_tasks_is_read_only_a_little_ahead():
     with workers(4):
         results = run_tasks(lambda _, task: -task, None, tasks, most_ahead=3)
         assert (next(results), next(tasks), next(results)) == (0, 3, -1)
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_an_error_in_getting_a_task_comes_in_its_turn(n_jobs):
+    tasks, results = (1 // task for task in (1, 1, 0)), []
+    with workers(n_jobs), pytest.raises(ZeroDivisionError):
+        results.extend(run_tasks(lambda _, task: task, None, tasks))
+    assert results == [1, 1]

@@ -112,7 +112,7 @@ class CompactCodes:
         return counts[0]
 
     def row_sums(self, offsets: IntArray, per_level: FloatArray) -> FloatArray:
-        """See the function of this name."""
+        """For each row, the sum of what its levels have in `per_level`."""
         terms = np.zeros((4 * self.bits.shape[1], 4))
         compact_kernels.add_terms(per_level, offsets, self._packed_meanings(), self.places, terms)
         sums = row_sums(np.ascontiguousarray(self.plain), offsets[self.plain_columns], per_level)

@@ -90,7 +90,10 @@ def count_levels(
 def count_few_levels(
     codes: IntArray, offsets: IntArray, weights: FloatArray, labels: IntArray, counts: FloatArray
 ) -> None:
-    """The same for at most `FEW_LEVELS`. Rows of weight 1 are tallied in a byte a level, which vectorises."""
+    """`count_levels` for columns of at most `FEW_LEVELS`.
+
+    Rows of weight 1 are tallied in a byte for each level, which compiles to vector instructions.
+    """
     n_groups, n_columns, cells = len(counts), codes.shape[1], codes.reshape(codes.size)
     width = -(-n_columns // _VECTOR) * _VECTOR  # running on into the next row is quicker than a ragged end
     tallies, n_tallied = np.zeros((n_groups, width), np.uint64), np.zeros(n_groups, np.int64)

@@ -26,28 +26,29 @@ class Shares:
     counts_overall: FloatArray
     answered_overall: FloatArray
     size_overall: float
+    part_of: "Shares | None" = None  # see `take`
 
     def take(self, statements: IntArray | slice) -> "Shares":
         """Those of some statements. For a genome, each array of all takes tens of megabytes."""
         counts, answered = self.counts[statements], self.answered[statements]
         overall = self.counts_overall[statements], self.answered_overall[statements]
-        return Shares(counts, answered, self.size, *overall, self.size_overall)
+        return Shares(counts, answered, self.size, *overall, self.size_overall, self.part_of or self)
 
     @cached_property
     def inside(self) -> FloatArray:
         """The share in the group; NaN if it can be told of no row there."""
-        return _ratio(self.counts, self.answered, self.size)
+        return _ratio(self.counts, self.answered, self._most_answered[0])
 
     @cached_property
     def overall(self) -> FloatArray:
         """The same share among all rows, outliers included."""
-        return _ratio(self.counts_overall, self.answered_overall, self.size_overall)
+        return _ratio(self.counts_overall, self.answered_overall, self._most_answered[1])
 
     @cached_property
     def distinction(self) -> FloatArray:
         """The share inside less the share among the other rows, from -1 to 1; 0 if either is unknown."""
         others = self.counts_overall - self.counts, self.answered_overall - self.answered
-        return np.nan_to_num(self.inside - _ratio(*others, self.size_overall), copy=False)
+        return np.nan_to_num(self.inside - _ratio(*others, self._most_answered[2]), copy=False)
 
     @cached_property
     def merit(self) -> FloatArray:
@@ -58,6 +59,14 @@ class Shares:
         others = _ratio(self.answered_overall - self.answered, self.size_overall - self.size, 0.0)
         coverage = _ratio(self.answered, self.size, 0.0) * others
         return np.round(self.distinction * np.sqrt(np.nan_to_num(coverage)), 12)
+
+    @cached_property
+    def _most_answered(self) -> list[float]:
+        """Over all statements: in the group, in all rows, and in the other rows."""
+        if self.part_of is not None:
+            return self.part_of._most_answered
+        amounts = self.answered, self.answered_overall, self.answered_overall - self.answered
+        return [float(own.max(initial=0)) for own in amounts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,4 +147,4 @@ def best_first(merit: FloatArray, limit: int | None = None) -> IntArray:
 
 def _ratio(part: FloatArray, whole: FloatArray | float, scale: float) -> FloatArray:
     # A difference of two equal sums of weights, on this scale, can leave a trace of rounding.
-    return np.divide(np.maximum(part, 0), whole, out=np.full(len(part), np.nan), where=whole > 1e-10 * scale)
+    return np.divide(np.maximum(part, 0), whole, out=np.full(len(part), np.nan), where=whole > 1e-9 * scale)

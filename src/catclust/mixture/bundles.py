@@ -66,7 +66,7 @@ def are_bundled(patterns: Patterns) -> bool:
 
 
 def bundles_of(patterns: Patterns) -> list[Bundles]:
-    """Those of each block of rows, made once."""
+    """The bundles of a table, by blocks of rows. They are made once."""
     if (known := _KNOWN.get(patterns)) is None:
         known = _KNOWN[patterns] = _made(patterns)
     return known

@@ -104,8 +104,10 @@ class TreeView:
         branches, top = recut(self.tree_model, count), self.outline
         groups = self._by_group(branches, count)
         colours = np.full(count, -1)
-        # `linear_sum_assignment` does the same, but takes a while to import. Here 0 would forbid a pair.
-        matched, partners = min_weight_full_bipartite_matching(csr_array(groups[:, :-1] + 1.0), maximize=True)
+        # `linear_sum_assignment` would do, but takes a while to import. A merit of 0 would forbid a pair.
+        shared = groups[:, :-1]
+        merits = 1 + shared + (shared / (groups.sum() + 1)) ** 2  # on a tie, the larger overlaps are matched
+        matched, partners = min_weight_full_bipartite_matching(csr_array(merits), maximize=True)
         colours[matched] = np.where(groups[matched, partners] > 0, partners, -1)
         colours[colours < 0] = self.n_clusters + np.arange(np.count_nonzero(colours < 0))
         return {

@@ -151,7 +151,8 @@ def run_tasks(
     Dask client: `function` must then be a module-level function that only returns its result, and `shared`
     (or each item, if it is a plain tuple) is sent once while `workers` is open, so it must not change.
     Work started inside a task is silent, and starts no threads of its own. Tasks that fit a
-    table may give its `n_cells`: a small one keeps them in Python, where threads would wait for each other.
+    table may give its `n_cells`. If it is small they run one after another: their time is spent in Python,
+    where threads only wait for each other. Take all results before leaving `workers`.
     """
     setting = _current()
     n_tasks = len(tasks) if isinstance(tasks, Sized) else None
@@ -221,11 +222,24 @@ def _on_threads(
     pending: deque[Future[Result]] = deque()
     with _pool_of(n_threads, setting) as pool:
         try:
-            for task in tasks:
-                pending.append(pool.submit(_run_one, function, shared, task, inner))
+            for future in _submitted(pool, partial(_run_one, function, shared, inner=inner), tasks):
+                pending.append(future)
                 if len(pending) >= min(most_ahead, 4 * n_threads):
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
         finally:
             cancelled.set()  # which ends the tasks that are yet to start, too
+
+
+def _submitted(
+    pool: ThreadPoolExecutor, function: Callable[[Task], Result], tasks: Iterable[Task]
+) -> Iterator[Future[Result]]:
+    """An error in getting a task waits its turn, so that the first error is the same on any threads."""
+    try:
+        for task in tasks:
+            yield pool.submit(function, task)
+    except Exception as error:
+        failed: Future[Result] = Future()
+        failed.set_exception(error)
+        yield failed

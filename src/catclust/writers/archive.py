@@ -29,9 +29,8 @@ def write_archive(stream: BinaryIO, document: object, arrays: Mapping[str, Array
         for name, array in arrays.items():
             little_endian = np.asarray(array, array.dtype.newbyteorder("<"), order="C")
             member = zipfile.ZipInfo(f"{name}.npy")
-            if (
-                array.dtype.kind == "f"
-            ):  # floats hardly shrink, and those of a million rows would take a second
+            # Floats hardly shrink, and those of a million rows would take a second.
+            if array.dtype.kind == "f":
                 member.file_size = array.nbytes  # which tells whether it needs Zip64
                 with archive.open(member, "w") as stored:
                     npy.write_array(stored, little_endian, (1, 0), allow_pickle=False)

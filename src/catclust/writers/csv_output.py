@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from catclust.data.levels import label_text
 from catclust.runtime.arrays import Array, IntArray
 from catclust.runtime.parallel import run_tasks
-from catclust.writers.kernels import MOST_BYTES, NO_NUMBER, WORDS, spell_lines
+from catclust.writers.kernels import MOST_BYTES, NO_NUMBER, TEXT, spell_lines
 
 _BYTE_ORDER_MARK = "\ufeff".encode()
 _ROWS_PER_BLOCK = 30_000
@@ -99,7 +99,7 @@ def _lines(block: list[Any]) -> Any:
             own = column.dictionary if is_coded else _cells(column)
             codes = column.indices.to_numpy() if is_coded else np.arange(len(own))
             n_bytes += int(pc.binary_length(own).to_numpy()[codes].sum())
-            values[j], decimals[j] = codes, WORDS
+            values[j], decimals[j] = codes, TEXT
             values[j] += sum(map(len, texts))
             texts.append(own)
         elif column.dtype.kind == "f":

@@ -18,7 +18,7 @@ MOST_CLUSTERS = 500
 
 
 class Groundwork(NamedTuple):
-    """All of it."""
+    """What the search for groups starts from."""
 
     candidates: Candidates
     loners: IntArray  # the positions of the rows that were taken out of the sample

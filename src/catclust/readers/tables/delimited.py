@@ -25,7 +25,8 @@ _CANDIDATES = "\t;,|"  # on a tie the earlier wins
 _NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _NONE = "\0"  # the separator of a table with one column
 _MOST_BLOCKS = 16  # in memory at once
-# In bytes. Less is not worth loading a second kernel, and more is a line whose width must be checked first.
+# Bytes of a block. A smaller one is not worth a second kernel. A larger one holds an enormous line, whose
+# number of cells the general splitter checks first.
 _PLAIN_SIZES = range(1_000_000, 10_000_000)
 _COMMA_NUMBER = re.compile(rb"(-?\d+(,\d+)?|NA)\n")
 _COMMENT = re.compile(rb"##|# (?!of )")
